@@ -1,0 +1,1 @@
+"""Speed and memory, measured at ERCOT size. `make bench` runs them all."""
