@@ -1,0 +1,1 @@
+"""What happened in the market, and what it is worth."""

@@ -1,0 +1,81 @@
+"""Checks of a file's rows against the registry."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from difflib import get_close_matches
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.feeds.feed import Sheet
+from settlement.market import clock
+from settlement.registry.kinds import ParticipantKind, Purpose, ResourceType
+from settlement.registry.models import DatedEntry, Meter, Participant, Resource
+
+Check = Callable[[Sheet], None]
+
+
+def unknown_name(name: str, noun: str, known: Iterable[str]) -> str:
+    nearest = get_close_matches(name, list(known), n=1)
+    hint = f"; the nearest is {nearest[0]!r}" if nearest else ""
+    return f"no {noun} {name!r} is registered{hint}"
+
+
+def known_participants(field: str, *kinds: ParticipantKind) -> Check:
+    def check(sheet: Sheet) -> None:
+        known = Participant.objects.filter(kind__in=kinds).values_list("short_name", flat=True)
+        _refuse_unknown(sheet, field, " or ".join(kinds), set(known))
+
+    return check
+
+
+def known_meters(sheet: Sheet) -> None:
+    _check_dated(sheet, "meter", "meter", Meter.objects.all())
+
+
+def known_resources(sheet: Sheet) -> None:
+    _check_dated(sheet, "resource", "Resource", Resource.objects.all())
+
+
+def meter_signs(sheet: Sheet) -> None:
+    """A meter behind a NET meter only draws, so a positive reading there is a sign mistake."""
+    positive = pc.greater(sheet.rows["mwh"], 0)
+    behind = Meter.objects.exclude(purpose=Purpose.NET)
+    suspects = pc.and_(positive, _named(sheet, "meter", behind.values_list("name", flat=True)))
+    for row in pc.indices_nonzero(suspects).to_pylist():
+        name = sheet.rows["meter"][row].as_py()
+        day = clock.operating_day(sheet.rows["interval"][row].as_py())
+        if meter := behind.on(day).filter(name=name).first():
+            cause = f"{name} is a {meter.purpose} meter, so it reads zero or negative"
+            raise sheet.refusal(row, "mwh", cause)
+    never_export = Resource.objects.filter(resource_type=ResourceType.SOTSES).values("name")
+    meters = Meter.objects.filter(resource_name__in=never_export).values_list("name", flat=True)
+    exports = sheet.rows["meter"].filter(pc.and_(positive, _named(sheet, "meter", meters)))
+    for name in exports.unique().to_pylist():
+        sheet.notes.append(f"{sheet.file}: {name} shows an export, which a SOTSES may not make")
+
+
+def _check_dated(sheet: Sheet, field: str, noun: str, entries: Iterable[DatedEntry]) -> None:
+    by_name = defaultdict(list)
+    for entry in entries:
+        by_name[entry.name].append(entry)
+    _refuse_unknown(sheet, field, noun, by_name)
+    time = sheet.feed.table.time
+    for span in sheet.rows.group_by(field).aggregate([(time, "min"), (time, "max")]).to_pylist():
+        days = {clock.operating_day(span[f"{time}_{end}"]) for end in ("min", "max")}
+        if not all(any(entry.covers(day) for entry in by_name[span[field]]) for day in days):
+            sheet.notes.append(
+                f"{sheet.file}: rows for {span[field]} outside its registered dates are not used"
+            )
+
+
+def _refuse_unknown(sheet: Sheet, field: str, noun: str, known: Iterable[str]) -> None:
+    unknown = pc.indices_nonzero(pc.invert(_named(sheet, field, known)))
+    if len(unknown):
+        lines = sheet.lines.take(unknown)
+        row = unknown[pc.index(lines, pc.min(lines)).as_py()].as_py()
+        raise sheet.refusal(row, field, unknown_name(sheet.rows[field][row].as_py(), noun, known))
+
+
+def _named(sheet: Sheet, field: str, names: Iterable[str]) -> pa.ChunkedArray:
+    return pc.is_in(sheet.rows[field], pa.array(list(names), pa.string()))

@@ -1,0 +1,131 @@
+"""Takes the registry's feeds into its models. Call it inside a transaction."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any, TypeVar
+
+from django.db import models
+from simple_history.utils import bulk_create_with_history, bulk_update_with_history
+
+from settlement.changes import Change
+from settlement.feeds.catalog import METERS, PARTICIPANTS, RESOURCES
+from settlement.feeds.checks import unknown_name
+from settlement.feeds.feed import Sheet
+from settlement.feeds.models import Submission
+from settlement.registry.checks import Checker, RegistryFault, check_participant
+from settlement.registry.models import Meter, Participant, Resource
+
+Row = dict[str, Any]
+Dated = TypeVar("Dated", Resource, Meter)
+
+
+def load_registry(sheet: Sheet, submission: Submission) -> Change | None:
+    """Add or replace the sheet's rows by key, and say from which day anything differs."""
+    if sheet.feed is PARTICIPANTS:
+        _load_participants(sheet, submission)
+        return None
+    first_day = {RESOURCES: _load_resources, METERS: _load_meters}[sheet.feed](sheet, submission)
+    return Change.since(sheet.feed.name, first_day) if first_day else None
+
+
+def _load_participants(sheet: Sheet, submission: Submission) -> None:
+    known = {participant.duns: participant for participant in Participant.objects.all()}
+    duns_of = {participant.short_name: duns for duns, participant in known.items()}
+    # Counter-Parties first, since the other rows name them.
+    rows = sorted(enumerate(sheet.rows.to_pylist()), key=lambda row: row[1]["kind"] != "CP")
+    for number, row in rows:
+        with _refusing(sheet, number):
+            participant = known.setdefault(row["duns"], Participant(short_name=row["short_name"]))
+            # Stored rows name their QSE by its short name, so it never changes hands.
+            if participant.short_name != row["short_name"]:
+                raise RegistryFault("short_name", f"this DUNS keeps the short name {participant}")
+            if duns_of.setdefault(row["short_name"], row["duns"]) != row["duns"]:
+                raise RegistryFault("short_name", f"{participant} belongs to another DUNS")
+            row["counter_party"] = _find(known, row, "counter_party", "Counter-Party DUNS")
+            if _assign(participant, row):
+                check_participant(participant)
+                participant.submission = submission
+                participant.save()
+
+
+def _load_resources(sheet: Sheet, submission: Submission) -> date | None:
+    participants = {entry.short_name: entry for entry in Participant.objects.all()}
+    rows = sheet.rows.to_pylist()
+    for number, row in enumerate(rows):
+        with _refusing(sheet, number):
+            row["qse"] = _find(participants, row, "qse", "QSE")
+            row["resource_entity"] = _find(participants, row, "resource_entity", "Resource Entity")
+    existing = list(Resource.objects.select_related("qse", "resource_entity"))
+    return _load_dated(
+        sheet, submission, Resource, existing, rows, lambda every: Checker(every).check_resource
+    )
+
+
+def _load_meters(sheet: Sheet, submission: Submission) -> date | None:
+    return _load_dated(
+        sheet,
+        submission,
+        Meter,
+        list(Meter.objects.all()),
+        sheet.rows.to_pylist(),
+        lambda every: Checker(Resource.objects.all(), every).check_meter,
+    )
+
+
+def _load_dated(
+    sheet: Sheet,
+    submission: Submission,
+    model: type[Dated],
+    existing: list[Dated],
+    rows: list[Row],
+    check_among: Callable[[list[Dated]], Callable[[Dated], None]],
+) -> date | None:
+    key = sheet.feed.table.key
+    entries = {tuple(getattr(entry, field) for field in key): entry for entry in existing}
+    changed: dict[int, Dated] = {}
+    for number, row in enumerate(rows):
+        entry = entries.setdefault(tuple(row[field] for field in key), model())
+        with _refusing(sheet, number):
+            if _assign(entry, row):
+                entry.submission = submission
+                changed[number] = entry
+    check = check_among(list(entries.values()))
+    for number, entry in changed.items():
+        with _refusing(sheet, number):
+            check(entry)
+    history = {"default_user": submission.sender, "default_change_reason": str(submission)[:100]}
+    replaced = [entry for entry in changed.values() if entry.pk]
+    added = [entry for entry in changed.values() if not entry.pk]
+    bulk_update_with_history(replaced, model, [*sheet.rows.column_names, "submission"], **history)
+    bulk_create_with_history(added, model, **history)
+    return min((entry.start_date for entry in changed.values()), default=None)
+
+
+def _assign(entry: models.Model, row: Row) -> bool:
+    """Set the entry's fields, and say whether that changed anything."""
+    changed = entry.pk is None
+    for name, value in row.items():
+        field = entry._meta.get_field(name)
+        if isinstance(field, models.CharField):
+            value = value or ""
+            if field.max_length and len(value) > field.max_length:
+                raise RegistryFault(name, f"it is longer than {field.max_length} characters")
+        changed = changed or getattr(entry, name) != value
+        setattr(entry, name, value)
+    return changed
+
+
+def _find(known: dict[str, Participant], row: Row, field: str, noun: str) -> Participant | None:
+    name = row[field]
+    if name is not None and (name not in known or known[name].pk is None):
+        raise RegistryFault(field, unknown_name(name, noun, known.keys() - {name}))
+    return known.get(name)
+
+
+@contextmanager
+def _refusing(sheet: Sheet, row: int) -> Iterator[None]:
+    try:
+        yield
+    except RegistryFault as fault:
+        raise sheet.refusal(row, fault.field, str(fault)) from None

@@ -1,0 +1,90 @@
+"""Feed rows on disk. Nothing is overwritten: where keys meet, the later submission wins."""
+
+from collections.abc import Collection, Iterable
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from django.db.models import QuerySet
+
+from settlement.feeds.feed import Feed, Sheet
+from settlement.feeds.models import Slice
+from settlement.market import clock
+from settlement.tables import files
+
+SUBMISSION = "submission"
+"""The column that says which submission a row came from."""
+
+
+def write_slices(sheet: Sheet) -> list[Slice]:
+    """Write the sheet's files, and give the unsaved rows that will refer to them."""
+    feed, time = sheet.feed, sheet.feed.table.time
+    if not len(sheet.rows):
+        return []
+    if not time:
+        file = files.write_rows(f"feeds/{feed.name}", sheet.rows)
+        return [Slice(feed=feed.name, row_count=len(sheet.rows), file=file)]
+    times = sheet.rows[time].to_numpy()
+    slices, first = [], 0
+    while first < len(times):
+        day = clock.operating_day(sheet.rows[time][first].as_py())
+        end = int(np.searchsorted(times, np.datetime64(clock.day_end(day).replace(tzinfo=None))))
+        rows = sheet.rows.slice(first, end - first)
+        slices.append(
+            Slice(
+                feed=feed.name,
+                day=day,
+                first_time=rows[time][0].as_py(),
+                last_time=rows[time][-1].as_py(),
+                row_count=len(rows),
+                file=files.write_rows(f"feeds/{feed.name}/{day}", rows),
+            )
+        )
+        first = end
+    return slices
+
+
+def slices_of(feed: Feed, start: datetime | None, end: datetime | None) -> QuerySet[Slice]:
+    slices = Slice.objects.filter(feed=feed.name).order_by("submission_id", "id")
+    if start is None or end is None:
+        return slices
+    days = (clock.operating_day(start), clock.operating_day(end - timedelta.resolution))
+    return slices.filter(day__range=days, last_time__gte=start, first_time__lt=end)
+
+
+def read(
+    feed: Feed,
+    slices: Iterable[Slice],
+    start: datetime | None = None,
+    end: datetime | None = None,
+    **only: Collection[str],
+) -> pa.Table:
+    """The current rows of `slices` in [start, end), whose fields have the values in `only`."""
+    table = feed.table
+    filters: list[tuple] = [
+        (field, "in", pa.array(list(values), pa.string())) for field, values in only.items()
+    ]
+    if start and end:
+        filters += [(table.time, ">=", start), (table.time, "<", end)]
+    slices = list(slices)
+    parts = [table.schema.append(pa.field(SUBMISSION, pa.int64())).empty_table()]
+    for part in slices:
+        rows = files.read_rows(part.file, table.schema, filters or None)
+        parts.append(rows.append_column(SUBMISSION, pa.repeat(part.submission_id, len(rows))))
+    rows = pa.concat_tables(parts)
+    return _latest(rows, table.key) if _overlap(slices) else rows
+
+
+def _overlap(slices: list[Slice]) -> bool:
+    spans = sorted((s.first_time, s.last_time) for s in slices if s.first_time and s.last_time)
+    if len(spans) < len(slices):
+        return len(slices) > 1
+    return any(later[0] <= earlier[1] for earlier, later in pairwise(spans))
+
+
+def _latest(rows: pa.Table, key: tuple[str, ...]) -> pa.Table:
+    numbered = rows.select(key).append_column("row", pa.array(np.arange(len(rows))))
+    last = numbered.group_by(key).aggregate([("row", "max")])["row_max"]
+    return rows.take(last.take(pc.sort_indices(last)))

@@ -1,0 +1,1 @@
+"""Formulas applied to stored inputs, saying what is missing where they cannot be."""

@@ -1,0 +1,116 @@
+"""Everything that a figure may read, remembering which submissions it came from."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.feeds import store
+from settlement.feeds.catalog import BUS_MAP
+from settlement.feeds.feed import Feed
+from settlement.feeds.models import sced_runs_around
+from settlement.market import clock
+from settlement.market.models import ConfirmedGap, rules_on
+from settlement.market.rules import Rules
+from settlement.registry.snapshot import Registry, registry_on
+from settlement.tables.frames import to_frame
+
+_NAMES_SHOWN = 20
+
+
+@dataclass
+class Figures:
+    """Rows for some periods, each known by its start, and what kept any from being whole."""
+
+    rows: pd.DataFrame | pa.Table
+    waiting: dict[datetime, str] = field(default_factory=dict)
+    """Periods that cannot be worked out yet, and what each needs."""
+    incomplete: dict[datetime, str] = field(default_factory=dict)
+    """Periods that have rows left out, and which."""
+    evidence: dict[datetime, Any] = field(default_factory=dict)
+    """What a gate must know about each period."""
+
+
+def listed(names: Collection[str]) -> str:
+    """Names for a message."""
+    shown = sorted(names)[:_NAMES_SHOWN]
+    more = f" and {len(names) - len(shown)} more" if len(names) > len(shown) else ""
+    return ", ".join(shown) + more
+
+
+class Inputs:
+    """One Operating Day's inputs. Make a new one for each piece of work: it keeps what it reads."""
+
+    def __init__(self, day: date) -> None:
+        self.day = day
+        self._rules: dict[date, Rules] = {}
+        self._undated: set[int] = set()
+        self._dated: dict[Feed, dict[datetime, set[int]]] = defaultdict(lambda: defaultdict(set))
+
+    @property
+    def rules(self) -> Rules:
+        return self.rules_on(self.day)
+
+    def rules_on(self, day: date) -> Rules:
+        if day not in self._rules:
+            self._rules[day] = rules_on(day)
+        return self._rules[day]
+
+    @cached_property
+    def registry(self) -> Registry:
+        registry = registry_on(self.rules)
+        self._undated |= registry.submissions
+        return registry
+
+    @cached_property
+    def confirmed_gaps(self) -> list[tuple[datetime, datetime]]:
+        return list(ConfirmedGap.objects.values_list("last_run", "next_run"))
+
+    def sced_runs(self, start: datetime, end: datetime) -> Sequence[datetime]:
+        return sced_runs_around(start, end)
+
+    def rows(self, feed: Feed, start: datetime, end: datetime, **only: Collection[str]) -> pa.Table:
+        """A feed's current rows in [start, end), with stored types."""
+        rows = store.read(feed, store.slices_of(feed, start, end), start, end, **only)
+        used = rows.group_by([feed.table.time, store.SUBMISSION]).aggregate([])
+        for time, submission in zip(*used.to_pydict().values(), strict=True):
+            self._dated[feed][time].add(submission)
+        return rows.drop_columns(store.SUBMISSION)
+
+    def frame(
+        self, feed: Feed, start: datetime, end: datetime, **only: Collection[str]
+    ) -> pd.DataFrame:
+        return to_frame(self.rows(feed, start, end, **only))
+
+    def whole_day(self, feed: Feed) -> pd.DataFrame:
+        return self.frame(feed, clock.day_start(self.day), clock.day_end(self.day))
+
+    def buses(self, names: Collection[str]) -> pd.DataFrame:
+        """bus, station, voltage_kv and load_zone, for those of `names` that the bus map has."""
+        rows = store.read(BUS_MAP, store.slices_of(BUS_MAP, None, None), bus=names)
+        rows = rows.append_column("since", pc.fill_null(rows["start_date"], date.min))
+        rows = rows.filter(pc.less_equal(rows["since"], self.day)).sort_by("since")
+        fields = ["bus", "station", "voltage_kv", "load_zone", store.SUBMISSION]
+        buses = to_frame(rows.select(fields)).drop_duplicates("bus", keep="last")
+        self._undated.update(buses.pop(store.SUBMISSION).unique().tolist())
+        return buses
+
+    def submissions(self, start: datetime | None = None, end: datetime | None = None) -> list[int]:
+        """Those behind what has been read: all of it, or what bears on [start, end)."""
+        used = set(self._undated)
+        for feed, by_time in self._dated.items():
+            times = sorted(by_time)
+            if start and end:
+                first = bisect_left(times, start - feed.holds_for)
+                if feed.per_sced_run:  # The run in force at the start began before it.
+                    first = max(0, bisect_right(times, start) - 1)
+                times = times[first : bisect_left(times, end)]
+            used.update(*(by_time[time] for time in times))
+        return sorted(used)

@@ -1,0 +1,48 @@
+"""Exact numbers. A formula's columns hold fractions, and are rounded once, on the way out."""
+
+from decimal import Decimal
+from typing import TypeAlias
+
+import pandas as pd
+from gmpy2 import mpq
+
+Exact: TypeAlias = mpq
+ZERO = Exact(0)
+CENTS = 2
+
+
+def scaled(value: Exact | Decimal | int, places: int) -> int:
+    """`value` in units of its last place, rounded half away from zero."""
+    if isinstance(value, float):
+        raise TypeError(f"{value!r} is a float: it has already lost its exact value")
+    fraction = Exact(value)
+    whole, part = fraction.numerator, fraction.denominator
+    size = int((2 * abs(whole) * 10**places + part) // (2 * part))
+    return -size if whole < 0 else size
+
+
+def rounded(values: pd.Series, places: int) -> pd.Series:
+    unit = 10**places
+    return pd.Series([Exact(scaled(v, places), unit) for v in values], values.index, dtype=object)
+
+
+def at_least(values: pd.Series, floor: Exact) -> pd.Series:
+    return values.where(values > floor, floor)
+
+
+def share(part: pd.Series, whole: pd.Series) -> pd.Series:
+    """part / whole, and zero where the whole is zero."""
+    empty = whole == 0
+    return (part / whole.where(~empty, Exact(1))).where(~empty, ZERO)
+
+
+def totals(frame: pd.DataFrame, by: list[str], *columns: str) -> pd.DataFrame:
+    """Σ of `columns` for each combination of `by`."""
+    return frame.groupby(by, as_index=False, sort=False)[list(columns)].sum()
+
+
+def total_by_interval(frame: pd.DataFrame, column: str, intervals: pd.Index) -> pd.Series:
+    """Σ of `column` in each interval. An empty sum is zero: check for missing input first."""
+    return (
+        frame.groupby("interval")[column].sum().astype(object).reindex(intervals, fill_value=ZERO)
+    )

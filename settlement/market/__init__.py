@@ -1,0 +1,1 @@
+"""The Operating Day clock, Business Days, and the dated rules."""

@@ -1,0 +1,42 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from simple_history.admin import SimpleHistoryAdmin
+
+from settlement.market.models import (
+    BusinessDayOverride,
+    ConfirmedGap,
+    ParameterValue,
+    RevisionDate,
+)
+
+
+@admin.register(RevisionDate)
+class RevisionDateAdmin(SimpleHistoryAdmin):
+    list_display = ["revision", "first_day"]
+    ordering = ["revision"]
+
+
+@admin.register(ParameterValue)
+class ParameterValueAdmin(SimpleHistoryAdmin):
+    list_display = ["parameter", "value", "first_day"]
+    ordering = ["parameter", "first_day"]
+
+
+@admin.register(BusinessDayOverride)
+class BusinessDayOverrideAdmin(SimpleHistoryAdmin):
+    list_display = ["day", "is_business_day", "reason"]
+    ordering = ["-day"]
+
+
+@admin.register(ConfirmedGap)
+class ConfirmedGapAdmin(admin.ModelAdmin):
+    list_display = ["last_run", "next_run", "confirmed_by", "confirmed_at"]
+
+    def save_model(self, request: Any, obj: ConfirmedGap, form: Any, change: bool) -> None:
+        obj.confirmed_by = request.user
+        obj.save()
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

@@ -1,0 +1,80 @@
+"""Protocol revisions and thresholds, with the defaults that hold until staff date a change."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+ALWAYS = date(2000, 1, 1)
+
+
+@dataclass(frozen=True)
+class Revision:
+    name: str
+    effect: str
+    first_day: date = ALWAYS
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    meaning: str
+    default: int | Decimal
+
+
+RTC = Revision(
+    "RTC", "Real-Time Co-optimization: one adder, separate ESR metering", date(2025, 12, 5)
+)
+NPRR626 = Revision("NPRR626", "The reliability deployment adder, RTORDPA", date(2015, 6, 25))
+NPRR829 = Revision("NPRR829", "The aggregate SOG injection report")
+NPRR995 = Revision("NPRR995", "Settlement-only storage may register")
+CAPPED_LMP = Revision("CappedLMP", "Bus LMPs are posted capped and uncapped", date(2026, 8, 27))
+ALL_SOG_NODAL = Revision("AllSOGNodal", "No SODG or SOTG is zonal any more", date(2030, 1, 1))
+
+REVISIONS = (RTC, NPRR626, NPRR829, NPRR995, CAPPED_LMP, ALL_SOG_NODAL)
+
+PRICE_FLOOR = Parameter("price-floor", "Lowest 15-minute price, $/MWh", -251)
+SCED_GAP_MINUTES = Parameter(
+    "sced-gap-minutes", "Longest gap that a SCED run carries across unconfirmed", 60
+)
+INJECTION_MIN_QSES = Parameter("injection-min-qses", "Fewest QSEs in a posted SOG injection", 5)
+INJECTION_MIN_MW = Parameter("injection-min-mw", "Lowest SOG injection that is posted, MW", 750)
+WSL_MIN_ESRS = Parameter("wsl-min-esrs", "Fewest ESRs in a posted WSL total", 5)
+WSL_MIN_ESR_MW = Parameter("wsl-min-esr-mw", "Nameplate at which an ESR counts for that, MW", 10)
+WSL_MIN_QSES = Parameter("wsl-min-qses", "Fewest QSEs that those ESRs span", 3)
+WSL_GATES_AML = Parameter("wsl-gates-aml", "1: withhold AML with WSL; 0: always post it", 1)
+SOG_MAX_MW = Parameter("sog-max-mw", "Highest SODG, SOTG, SODES or SOTES nameplate, MW", 10)
+SELF_GENERATOR_MIN_MW = Parameter(
+    "self-generator-min-mw", "Lowest SOTSG or SOTSES nameplate, MW", 1
+)
+ESR_MIN_MW = Parameter("esr-min-mw", "Lowest ESR nameplate, MW", Decimal("0.1"))
+
+PARAMETERS = (
+    PRICE_FLOOR,
+    SCED_GAP_MINUTES,
+    INJECTION_MIN_QSES,
+    INJECTION_MIN_MW,
+    WSL_MIN_ESRS,
+    WSL_MIN_ESR_MW,
+    WSL_MIN_QSES,
+    WSL_GATES_AML,
+    SOG_MAX_MW,
+    SELF_GENERATOR_MIN_MW,
+    ESR_MIN_MW,
+)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The rules of one Operating Day. A revision whose first day is None is off."""
+
+    day: date
+    first_days: Mapping[str, date | None] = field(default_factory=dict)
+    values: Mapping[str, Decimal] = field(default_factory=dict)
+
+    def in_force(self, revision: Revision) -> bool:
+        first_day = self.first_days.get(revision.name, revision.first_day)
+        return first_day is not None and first_day <= self.day
+
+    def value(self, parameter: Parameter) -> Decimal:
+        return Decimal(self.values.get(parameter.name, parameter.default))

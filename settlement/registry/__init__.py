@@ -1,0 +1,1 @@
+"""Who takes part in the market, with which Resources and meters, on which days."""

@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from simple_history.admin import SimpleHistoryAdmin
+
+from settlement.registry.checks import Checker, RegistryFault, check_participant
+from settlement.registry.models import Meter, Participant, Resource
+
+
+class EntryForm(forms.ModelForm):
+    """Applies the checks that the feeds get, once the row has been put together."""
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if not self.is_bound or self.errors:
+            return
+        try:
+            _check(self.instance)
+        except RegistryFault as fault:
+            self.add_error(fault.field if fault.field in self.fields else None, str(fault))
+
+
+def _check(entry: Participant | Resource | Meter) -> None:
+    if isinstance(entry, Participant):
+        check_participant(entry)
+    elif isinstance(entry, Resource):
+        Checker([*Resource.objects.exclude(pk=entry.pk), entry]).check_resource(entry)
+    else:
+        meters = [*Meter.objects.exclude(pk=entry.pk), entry]
+        Checker(Resource.objects.all(), meters).check_meter(entry)
+
+
+class EntryAdmin(SimpleHistoryAdmin):
+    form = EntryForm
+    readonly_fields = ["submission"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj.submission = None
+        super().save_model(request, obj, form, change)
+
+
+@admin.register(Participant)
+class ParticipantAdmin(EntryAdmin):
+    list_display = ["short_name", "name", "kind", "duns", "counter_party", "eceii_eligible"]
+    list_filter = ["kind"]
+    list_select_related = ["counter_party"]
+    search_fields = ["short_name", "name", "duns"]
+    autocomplete_fields = ["counter_party"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        # Stored rows name their QSE by it, so a new one would hand them to another reader.
+        return ["submission", "short_name"] if obj else ["submission"]
+
+
+@admin.register(Resource)
+class ResourceAdmin(EntryAdmin):
+    list_display = [
+        "name",
+        "resource_type",
+        "site",
+        "qse",
+        "nameplate_mw",
+        "pricing",
+        "start_date",
+        "stop_date",
+    ]
+    list_filter = ["resource_type", "pricing", "sends_telemetry"]
+    list_select_related = ["qse"]
+    search_fields = ["name", "site", "qse__short_name"]
+    autocomplete_fields = ["qse", "resource_entity"]
+
+
+@admin.register(Meter)
+class MeterAdmin(EntryAdmin):
+    list_display = ["name", "resource_name", "bus", "purpose", "start_date", "stop_date"]
+    list_filter = ["purpose"]
+    search_fields = ["name", "resource_name", "bus"]

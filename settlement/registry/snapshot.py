@@ -1,0 +1,64 @@
+"""The registry on one Operating Day, as frames for the formulas."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from django.db.models import QuerySet
+
+from settlement.formulas.exact import Exact
+from settlement.market.rules import ALL_SOG_NODAL, Rules
+from settlement.registry import kinds
+from settlement.registry.models import Meter, Resource
+
+
+@dataclass(frozen=True)
+class Registry:
+    resources: pd.DataFrame
+    """resource, resource_type, site, qse, nameplate_mw, point, load_zone, sends_telemetry, and
+    meter_priced: whether it settles at its own meters' prices (6.6.3.8)."""
+    ties: pd.DataFrame
+    """meter, bus, purpose and the Resource's columns: a shared meter has a row per Resource."""
+    submissions: frozenset[int]
+
+
+def registry_on(rules: Rules) -> Registry:
+    resources = _frame(
+        Resource.objects.on(rules.day),
+        resource="name",
+        resource_type="resource_type",
+        site="site",
+        qse="qse__short_name",
+        nameplate_mw="nameplate_mw",
+        point="settlement_point",
+        load_zone="load_zone",
+        pricing="pricing",
+        sends_telemetry="sends_telemetry",
+    )
+    meters = _frame(
+        Meter.objects.on(rules.day),
+        meter="name",
+        resource="resource_name",
+        bus="bus",
+        purpose="purpose",
+    )
+    submissions = pd.concat([resources.pop("submission"), meters.pop("submission")]).dropna()
+    resources["nameplate_mw"] = resources["nameplate_mw"].map(Exact).astype(object)
+    resources["sends_telemetry"] = resources["sends_telemetry"].astype(bool)
+    resources["meter_priced"] = _meter_priced(resources, rules)
+    ties = meters.merge(resources, on="resource")
+    return Registry(resources, ties, frozenset(map(int, submissions)))
+
+
+def _meter_priced(resources: pd.DataFrame, rules: Rules) -> pd.Series:
+    kind = resources["resource_type"]
+    nodal = resources["pricing"] == kinds.Pricing.NODAL
+    if rules.in_force(ALL_SOG_NODAL):
+        nodal |= kind.isin(kinds.SOG)
+    sites = resources.loc[nodal & kind.isin(kinds.METER_PRICED), "site"]
+    return resources["site"].isin(sites)
+
+
+def _frame(rows: QuerySet[Any], **lookups: str) -> pd.DataFrame:
+    values = list(rows.values_list(*lookups.values(), "submission"))
+    return pd.DataFrame(values, columns=[*lookups, "submission"])

@@ -1,0 +1,1 @@
+"""Settlement runs: their calendar, their work and their results."""

@@ -1,0 +1,1 @@
+"""Typed table declarations, and the files that hold their rows."""

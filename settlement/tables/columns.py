@@ -1,0 +1,119 @@
+"""A table is declared once. Its storage, its files, its filters and its docs follow from that."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+from settlement.market.rules import Revision, Rules
+
+INPUT_PLACES = 6
+DIGITS = 18
+UTC_TIME = pa.timestamp("us", "UTC")
+
+
+class Kind(Enum):
+    TEXT = "text"
+    NUMBER = "number"
+    INTEGER = "integer"
+    FLAG = "flag"
+    DATE = "date"
+    # ERCOT spreads one moment over several columns. These kinds share one stored UTC field.
+    TIMESTAMP = "timestamp"
+    DELIVERY_DATE = "delivery date"
+    HOUR = "hour ending"
+    INTERVAL = "interval"
+    REPEATED = "repeated-hour flag"
+
+
+TIME_KINDS = frozenset(
+    {Kind.TIMESTAMP, Kind.DELIVERY_DATE, Kind.HOUR, Kind.INTERVAL, Kind.REPEATED}
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    field: str
+    """Our name for it, in frames and Parquet files."""
+    header: str
+    """ERCOT's name for it, in the files that come in and go out."""
+    description: str
+    kind: Kind = Kind.TEXT
+    unit: str = ""
+    places: int | None = None
+    """Where a number is rounded. None passes it on as given, with at least two places."""
+    optional: bool = False
+    """Whether a file may leave the column out."""
+    blank: bool = False
+    """Whether a cell may be empty although the column must be there."""
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    since: Revision | None = None
+    until: Revision | None = None
+    source: str = ""
+    """The field to copy it from, where that is not its own."""
+
+    @property
+    def is_time(self) -> bool:
+        return self.kind in TIME_KINDS
+
+    @property
+    def nullable(self) -> bool:
+        return self.optional or self.blank
+
+    @property
+    def arrow_type(self) -> pa.DataType:
+        if self.kind is Kind.NUMBER:
+            return pa.decimal128(DIGITS, INPUT_PLACES if self.places is None else self.places)
+        simple = {
+            Kind.TEXT: pa.string(),
+            Kind.INTEGER: pa.int64(),
+            Kind.FLAG: pa.bool_(),
+            Kind.DATE: pa.date32(),
+        }
+        return simple.get(self.kind, UTC_TIME)
+
+    def applies(self, rules: Rules) -> bool:
+        begun = self.since is None or rules.in_force(self.since)
+        return begun and not (self.until and rules.in_force(self.until))
+
+    def but(self, **changes: Any) -> "Column":
+        return replace(self, **changes)
+
+
+def number(field: str, header: str, description: str, unit: str, **options: Any) -> Column:
+    return Column(field, header, description, Kind.NUMBER, unit, **options)
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    """The fields that tell rows apart, in the order that rows are sorted."""
+
+    @cached_property
+    def time(self) -> str:
+        """The field that places a row in its period. Empty for a table without one."""
+        return next((column.field for column in self.columns if column.is_time), "")
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        return pa.schema({column.field: column.arrow_type for column in self.columns})
+
+    @cached_property
+    def by_header(self) -> dict[str, Column]:
+        return {column.header: column for column in self.columns}
+
+    @property
+    def every_column(self) -> list[Column]:
+        """Of all its layouts, each header once."""
+        return list(self.by_header.values())
+
+    def column(self, field: str) -> Column:
+        return next(column for column in self.columns if column.field == field)
+
+    def layout(self, rules: Rules) -> tuple[Column, ...]:
+        """The columns of one Operating Day."""
+        return tuple(column for column in self.columns if column.applies(rules))

@@ -1,0 +1,45 @@
+"""Columns that many tables share."""
+
+from settlement.market.rules import Revision
+from settlement.tables.columns import Column, Kind
+
+_REPEATED = "Y in the second pass of the hour that repeats in autumn."
+
+
+def timestamp(field: str, header: str, description: str) -> tuple[Column, Column]:
+    return (
+        Column(field, header, f"{description}, in Central time.", Kind.TIMESTAMP),
+        Column(
+            field,
+            "RepeatedHourFlag",
+            _REPEATED,
+            Kind.REPEATED,
+            optional=True,
+            aliases=("RepeatHourFlag", "DSTFlag"),
+        ),
+    )
+
+
+def dst_flag(
+    header: str = "DSTFlag", since: Revision | None = None, until: Revision | None = None
+) -> Column:
+    aliases = ("RepeatedHourFlag", "RepeatHourFlag")
+    flag = Column("interval", header, _REPEATED, Kind.REPEATED, optional=True, aliases=aliases)
+    return flag.but(since=since, until=until)
+
+
+SCED_RUN = timestamp("sced_time", "SCEDTimestamp", "When the SCED run took effect")
+SETTLEMENT_INTERVAL = (
+    Column("interval", "DeliveryDate", "The Operating Day.", Kind.DELIVERY_DATE),
+    Column("interval", "DeliveryHour", "The hour ending, 1 to 24, in Central time.", Kind.HOUR),
+    Column("interval", "DeliveryInterval", "The quarter of the hour, 1 to 4.", Kind.INTERVAL),
+)
+DST_FLAG = dst_flag()
+
+BUS = Column("bus", "ElectricalBus", "The Electrical Bus.")
+METER = Column("meter", "MeterName", "The settlement meter.")
+QSE = Column("qse", "QSE", "The Qualified Scheduling Entity's short name.")
+RESOURCE = Column("resource", "ResourceName", "The Resource or settlement-only unit.")
+SITE = Column("site", "SiteCode", "The site whose meters are netted together.")
+LOAD_ZONE = Column("load_zone", "LoadZone", "The Load Zone.")
+SETTLEMENT_POINT = Column("point", "SettlementPoint", "The Resource Node, Load Zone or Hub.")

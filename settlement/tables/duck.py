@@ -1,0 +1,34 @@
+"""DuckDB, through one connection a process: opening one costs more than most queries."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from functools import cache
+
+import duckdb
+import pyarrow as pa
+
+
+@cache
+def _connection(process: int) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(
+        config={
+            # Extensions are downloads.
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "memory_limit": "1GB",
+            "temp_directory": f"{tempfile.gettempdir()}/gridpost-duckdb-{process}",
+        }
+    )
+    connection.execute("SET GLOBAL TimeZone = 'UTC'")
+    return connection
+
+
+def cursor() -> duckdb.DuckDBPyConnection:
+    """A cursor for one thread. Keyed by process, since a connection does not survive a fork."""
+    return _connection(os.getpid()).cursor()
+
+
+def query(sql: str, parameters: Sequence[object] = ()) -> pa.Table:
+    with cursor() as session:
+        return session.sql(sql, params=parameters).to_arrow_table()

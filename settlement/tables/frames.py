@@ -1,0 +1,70 @@
+"""Between stored Arrow tables, whose numbers are decimals, and the formulas' exact frames."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.formulas.exact import Exact, scaled
+from settlement.tables.columns import DIGITS, Column, Kind, Table
+
+
+def to_frame(rows: pa.Table) -> pd.DataFrame:
+    """Numbers become exact fractions, and missing ones None."""
+    return pd.DataFrame(
+        {
+            name: _fractions(values) if pa.types.is_decimal(values.type) else values.to_pandas()
+            for name, values in zip(rows.column_names, rows.columns, strict=True)
+        }
+    )
+
+
+def _fractions(values: pa.ChunkedArray) -> pd.Series:
+    # Prices and readings repeat, so each distinct one is converted once.
+    encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
+    texts = encoded.dictionary.cast(pa.decimal128(38, values.type.scale)).view(pa.decimal128(38, 0))
+    unit = 10**values.type.scale
+    distinct = np.empty(len(texts), dtype=object)
+    distinct[:] = [
+        None if text is None else Exact(int(text), unit)
+        for text in texts.cast(pa.string()).to_pylist()
+    ]
+    return pd.Series(distinct[encoded.indices.to_numpy()], dtype=object)
+
+
+def conform(rows: pd.DataFrame | pa.Table, table: Table) -> pa.Table:
+    """`rows` with the table's fields and types, in key order. This is where numbers are rounded."""
+    present = rows.column_names if isinstance(rows, pa.Table) else rows.columns
+    arrays = []
+    for field in table.schema:
+        column = table.column(field.name)
+        name = column.source or column.field
+        if name in present:
+            arrays.append(_typed(rows[name], column))
+        elif column.optional or not len(rows):
+            arrays.append(pa.nulls(len(rows), field.type))
+        else:
+            raise ValueError(f"the rows lack {name}")
+    return in_key_order(pa.table(arrays, schema=table.schema), table)
+
+
+def in_key_order(rows: pa.Table, table: Table) -> pa.Table:
+    return rows.sort_by([(field, "ascending") for field in table.key])
+
+
+def _typed(values: pd.Series | pa.ChunkedArray, column: Column) -> pa.Array | pa.ChunkedArray:
+    target = column.arrow_type
+    if not len(values):
+        return pa.array([], target)
+    if isinstance(values, pa.ChunkedArray):
+        if column.kind is Kind.NUMBER and values.type.scale > target.scale:
+            values = pc.round(values, target.scale, round_mode="half_towards_infinity")
+        return values.cast(target)
+    if column.kind is not Kind.NUMBER:
+        return pa.array(values, from_pandas=True).cast(target)
+    units = [
+        None if missing else scaled(value, target.scale)
+        for value, missing in zip(values, values.isna(), strict=True)
+    ]
+    whole = pa.array(units, pa.int64()).cast(pa.decimal128(19, 0)).cast(pa.decimal128(DIGITS, 0))
+    return whole.view(target)
