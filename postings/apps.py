@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class PostingsConfig(AppConfig):
+    name = "postings"
+
+    def ready(self) -> None:
+        from postings import duties  # noqa: F401

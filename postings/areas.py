@@ -1,0 +1,37 @@
+"""The three areas, and the readers that they admit."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+
+class Area(StrEnum):
+    PUBLIC = "public"
+    SECURE = "secure"
+    CERTIFIED = "certified"
+
+
+class Role(StrEnum):
+    EXTRACTS = "extracts"
+    """Reads the participant's Certified postings."""
+    FEEDS = "feeds"
+    """Sends feed files. Only staff grant it."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """All that postings need to know about a user."""
+
+    staff: bool = False
+    participant_id: int | None = None
+    roles: frozenset[str] = frozenset()
+    eceii: bool = False
+
+    @classmethod
+    def of(cls, user: Any) -> "Reader":
+        if isinstance(user, Reader):
+            return user
+        return user.as_reader() if user.is_authenticated and user.is_active else cls()
+
+
+STAFF = Reader(staff=True)

@@ -1,0 +1,99 @@
+"""Builds the duties that are ready, neighbouring periods together, and hands each to `publish`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import groupby
+
+import numpy as np
+import pyarrow as pa
+from django.db.models import QuerySet, Sum
+from django.utils import timezone
+
+from postings import publishing
+from postings.catalog import REPORTS
+from postings.drafts import Draft
+from postings.duties import waiting_for
+from postings.models import Duty
+from postings.report import Job, Report
+from settlement.feeds.models import Slice
+from settlement.figures.inputs import Figures, Inputs
+from settlement.runs.models import SettlementRun
+from settlement.tables.frames import conform
+
+# With more input rows than this in a day, a report is built an hour at a time to bound memory.
+_ROWS_AT_ONCE = 500_000
+
+
+def ready(now: datetime | None = None) -> QuerySet[Duty]:
+    return Duty.objects.filter(try_at__lte=now or timezone.now(), report__in=REPORTS)
+
+
+def publish_due(duties: QuerySet[Duty], until: datetime | None = None) -> Counter[tuple[str, str]]:
+    """Build `duties`, newest day first, stopping after `until`. Counts each report's outcomes."""
+    outcomes: Counter[tuple[str, str]] = Counter()
+    for day in sorted(set(duties.values_list("day", flat=True)), reverse=True):
+        for batch in _batches(duties.filter(day=day)):
+            outcomes.update((duty.report, duty.state) for duty in _publish_batch(batch))
+            if until and timezone.now() > until:
+                return outcomes
+    return outcomes
+
+
+def _batches(duties: QuerySet[Duty]) -> Iterator[list[Duty]]:
+    slugs = set(duties.values_list("report", flat=True))
+    for report in (report for slug, report in REPORTS.items() if slug in slugs):
+        # Read just before building: each duty's input count must not be newer than its input.
+        found = list(duties.filter(report=report.slug).order_by("run_id", "period_start"))
+        hourly = len(found) > 1 and _input_rows(report, found[0]) > _ROWS_AT_ONCE
+        for _, batch in groupby(found, lambda duty: _batch_key(duty, hourly)):  # noqa: B023
+            yield list(batch)
+
+
+def _batch_key(duty: Duty, hourly: bool) -> tuple[int | None, float]:
+    return duty.run_id, duty.period_start.timestamp() // 3600 if hourly else 0
+
+
+def _input_rows(report: Report, duty: Duty) -> int:
+    slices = Slice.objects.filter(feed__in=[feed.name for feed in report.inputs], day=duty.day)
+    return slices.aggregate(rows=Sum("row_count"))["rows"] or 0
+
+
+def _publish_batch(duties: list[Duty]) -> list[Duty]:
+    report, inputs = duties[0].declaration, Inputs(duties[0].day)
+    try:
+        figures = _build(report, inputs, duties)
+        rows = conform(figures.rows, report.table)
+    except Exception as error:
+        if len(duties) > 1:  # One bad period must not hold back its neighbours.
+            return [done for duty in duties for done in _publish_batch([duty])]
+        publishing.record_failure(duties[0], error)
+        return duties
+    times = rows[report.table.time].to_numpy()
+    drafts = []
+    for duty in duties:
+        start, end = duty.period_start, duty.period_end
+        first, last = np.searchsorted(times, pa.array([start, end]).to_numpy())
+        drafts.append(
+            Draft(
+                duty,
+                rows.slice(first, last - first),
+                inputs.rules,
+                waiting=figures.waiting.get(start, ""),
+                incomplete=figures.incomplete.get(start, ""),
+                evidence=figures.evidence.get(start),
+                submission_ids=inputs.submissions(start, end),
+            )
+        )
+    publishing.publish(drafts)
+    return duties
+
+
+def _build(report: Report, inputs: Inputs, duties: list[Duty]) -> Figures:
+    starts, run = [duty.period_start for duty in duties], duties[0].run
+    if run and run.state != SettlementRun.State.DONE:
+        return Figures(report.table.schema.empty_table(), dict.fromkeys(starts, waiting_for(run)))
+    job = Job(inputs, starts, duties[-1].period_end, run)
+    if report.build:
+        return report.build(job)
+    return Figures(inputs.rows(report.inputs[0], starts[0], job.end))

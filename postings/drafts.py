@@ -1,0 +1,80 @@
+"""A period as its builder left it, and the files of the posting that it may become."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import pyarrow as pa
+from django.utils import timezone
+
+from postings.formats import csv_file, zipped
+from postings.models import Duty, Posting
+from settlement.market.rules import Rules
+from settlement.registry.models import Participant
+from settlement.tables import files
+
+
+@dataclass(frozen=True)
+class Draft:
+    duty: Duty
+    rows: pa.Table
+    rules: Rules
+    waiting: str = ""
+    incomplete: str = ""
+    evidence: Any = None
+    submission_ids: list[int] = field(default_factory=list)
+
+
+def write_version(
+    draft: Draft, recipient: Participant | None, rows: pa.Table, earlier: Posting | None
+) -> Posting | None:
+    """Write the next version's files, unless it would say what the last one says.
+
+    The posting is not saved: only `publish` does that.
+    """
+    duty, report = draft.duty, draft.duty.declaration
+    layout = report.table.layout(draft.rules)
+    text = b"".join(csv_file.write(report, layout, [rows]))
+    csv_sha256, incomplete = files.sha256(text), bool(draft.incomplete)
+    stands = earlier and (earlier.withdrawn_at is None or duty.held)
+    if earlier and stands and (earlier.csv_sha256, earlier.incomplete) == (csv_sha256, incomplete):
+        return None
+    backfilled = duty.backfill and earlier is None
+    stamp = backfill_time(duty) if backfilled else timezone.now()
+    file_name, content = zipped.zip_csv(duty, recipient, stamp, text)
+    folder = f"postings/{report.slug}/{duty.day}"
+    zip_file = files.new_name(folder, ".zip")
+    files.write(zip_file, content)
+    return Posting(
+        duty=duty,
+        report=report.slug,
+        recipient=recipient,
+        day=duty.day,
+        period_start=duty.period_start,
+        period_end=duty.period_end,
+        run_id=duty.run_id,
+        version=earlier.version + 1 if earlier else 1,
+        replaces=earlier,
+        posted_at=stamp,
+        backfilled=backfilled,
+        incomplete=incomplete,
+        submission_ids=draft.submission_ids,
+        layout=",".join(column.header for column in layout),
+        row_count=len(rows),
+        csv_sha256=csv_sha256,
+        sha256=files.sha256(content),
+        size=len(content),
+        file_name=file_name,
+        zip_file=zip_file,
+        rows_file=files.write_rows(folder, rows.select(list({c.field: c for c in layout}))),
+    )
+
+
+def discard_version(posting: Posting) -> None:
+    files.delete(posting.zip_file)
+    files.delete(posting.rows_file)
+
+
+def backfill_time(duty: Duty) -> datetime:
+    """When the period would have been posted, had its input come on time."""
+    return min(duty.due_at + duty.declaration.schedule.usual_delay, timezone.now())

@@ -1,0 +1,81 @@
+"""Stored fields as a report's columns: typed for programs, or as text in ERCOT's spelling."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.market import clock
+from settlement.tables.columns import DIGITS, Column, Kind
+
+_TIME_PARTS: dict[Kind, tuple[Callable[[datetime], Any], pa.DataType]] = {
+    Kind.TIMESTAMP: (lambda moment: moment, pa.timestamp("s", clock.CENTRAL.key)),
+    Kind.DELIVERY_DATE: (clock.operating_day, pa.date32()),
+    Kind.HOUR: (clock.hour_ending, pa.int64()),
+    Kind.INTERVAL: (clock.interval_number, pa.int64()),
+    Kind.REPEATED: (clock.is_repeated, pa.bool_()),
+}
+
+
+def typed_table(rows: pa.Table, columns: Sequence[Column]) -> pa.Table:
+    return pa.table({column.header: _typed(rows[column.field], column) for column in columns})
+
+
+def _typed(values: pa.ChunkedArray, column: Column) -> pa.Array:
+    if not column.is_time:
+        return values.combine_chunks()
+    return _each_distinct(values, *_TIME_PARTS[column.kind])
+
+
+def text(rows: pa.Table, column: Column) -> pa.Array:
+    """A column's cells as ERCOT's files spell them. A missing value is empty."""
+    values = rows[column.field]
+    if column.is_time:
+        part = _TIME_PARTS[column.kind][0]
+        spelled = _each_distinct(values, lambda moment: _spelled(part(moment)), pa.string())
+    elif column.kind in (Kind.FLAG, Kind.DATE):
+        spelled = _each_distinct(values, _spelled, pa.string())
+    elif column.kind is Kind.NUMBER and column.places is None:
+        spelled = _as_given(values.combine_chunks())
+    else:
+        spelled = values.combine_chunks().cast(pa.string())
+    return spelled.fill_null("") if spelled.null_count else spelled
+
+
+def records(rows: pa.Table, columns: Sequence[Column]) -> list[dict[str, Any]]:
+    """For JSON: numbers stay numbers, and times carry their Central offset."""
+    return typed_table(rows, columns).to_pylist()
+
+
+def joined(pieces: Sequence[pa.Array | str]) -> bytes:
+    """Each row's pieces run together, and then all the rows."""
+    lines = pc.binary_join_element_wise(*pieces, "")
+    size = pc.sum(pc.binary_length(lines)).as_py()
+    return lines.buffers()[2][:size].to_pybytes() if size else b""
+
+
+def _as_given(numbers: pa.Array) -> pa.Array:
+    try:
+        return numbers.cast(pa.decimal128(DIGITS, 2)).cast(pa.string())
+    except pa.ArrowInvalid:  # Some have more than two places.
+        return pc.replace_substring_regex(numbers.cast(pa.string()), r"(\.\d\d\d*?)0*$", r"\1")
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, bool):
+        return "Y" if value else "N"
+    if isinstance(value, int):
+        return str(value)
+    if isinstance(value, datetime):
+        return f"{value.astimezone(clock.CENTRAL):%m/%d/%Y %H:%M:%S}"
+    return f"{value:%m/%d/%Y}"
+
+
+def _each_distinct(
+    values: pa.ChunkedArray, convert: Callable[[Any], Any], target: pa.DataType
+) -> pa.Array:
+    encoded = values.combine_chunks().dictionary_encode()
+    distinct = [convert(value) for value in encoded.dictionary.to_pylist()]
+    return pa.array(distinct, target).take(encoded.indices)

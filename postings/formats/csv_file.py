@@ -1,0 +1,34 @@
+"""CSV as ERCOT writes it: quoted only where it must be."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from postings.formats import cells
+from postings.report import Report
+from settlement.tables.columns import Column, Kind
+
+_FORMULA = r"^[=+\-@\t\r]"
+_QUOTED = r'[",\r\n]'
+
+
+def write(
+    report: Report, columns: Sequence[Column], batches: Iterable[pa.Table]
+) -> Iterator[bytes]:
+    yield (",".join(column.header for column in columns) + "\n").encode()
+    for rows in batches:
+        pieces: list[pa.Array | str] = []
+        for column in columns:
+            text = cells.text(rows, column)
+            pieces += [_kept_as_text(text) if column.kind is Kind.TEXT else text, ","]
+        yield cells.joined([*pieces[:-1], "\n"])
+
+
+def _kept_as_text(texts: pa.Array) -> pa.Array:
+    """A spreadsheet would run a name such as =1+1, so it gets a leading apostrophe."""
+    if not pc.any(pc.match_substring_regex(texts.unique(), f"{_FORMULA}|{_QUOTED}")).as_py():
+        return texts
+    texts = pc.replace_substring_regex(texts, f"({_FORMULA})", r"'\1", max_replacements=1)
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(texts, _QUOTED), quoted, texts)

@@ -1,0 +1,207 @@
+from datetime import datetime
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Q
+
+from postings.areas import Area, Reader
+from postings.catalog import REPORTS, reports_for
+from postings.report import Report
+from postings.schedule import Period
+from settlement.market import clock
+from settlement.registry.models import Participant
+from settlement.runs.models import SettlementRun
+
+
+def in_span(report: Report, start: datetime | None, end: datetime | None) -> Q:
+    """A report's duties or postings whose periods overlap [start, end)."""
+    found = Q(report=report.slug)
+    if start:
+        found &= Q(period_start__gte=start - report.schedule.longest_period, period_end__gt=start)
+    return found & Q(period_start__lt=end) if end else found
+
+
+class Ledger(models.Model):
+    """A single row. Publishing locks it, so that postings are numbered in the order they commit."""
+
+    last_number = models.BigIntegerField(default=0)
+    watched_until = models.DateTimeField(null=True)
+    """Every period that fell due by the clock up to here has its duty."""
+
+    def __str__(self) -> str:
+        return f"Ledger at {self.last_number}"
+
+    @classmethod
+    def lock(cls) -> "Ledger":
+        return cls.objects.select_for_update().get_or_create(pk=1)[0]
+
+    def next_number(self) -> int:
+        self.last_number += 1
+        return self.last_number
+
+
+class Duty(models.Model):
+    """One period of one report that is due, and what has come of it."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        POSTED = "posted"
+        WITHHELD = "withheld"
+        FAILED = "failed"
+
+    report = models.CharField(max_length=64)
+    day = models.DateField()
+    period_start = models.DateTimeField()
+    period_end = models.DateTimeField()
+    run_kind = models.CharField(max_length=16, blank=True)
+    run = models.ForeignKey(SettlementRun, models.PROTECT, null=True, related_name="+")
+    due_at = models.DateTimeField()
+    deadline = models.DateTimeField()
+
+    state = models.CharField(max_length=16, choices=State, default=State.WAITING)
+    notice = models.TextField(blank=True, help_text="Why it is withheld. Readers see this.")
+    detail = models.TextField(
+        blank=True,
+        help_text="What it waits for or lacks, and a gate's counts. Only staff see this.",
+    )
+    met_at = models.DateTimeField(null=True, help_text="When it was first posted or withheld.")
+    held = models.BooleanField(
+        default=False, help_text="Staff withdrew it, so the same content is not posted again."
+    )
+
+    try_at = models.DateTimeField(null=True, help_text="Empty while nothing new has come for it.")
+    prompt = models.BooleanField(default=False, help_text="Built ahead of the backlog.")
+    backfill = models.BooleanField(default=False)
+    # Input counts up, so that a slow build of older input never replaces a newer one.
+    input_count = models.PositiveIntegerField(default=1)
+    built_count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        verbose_name_plural = "duties"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["report", "period_start", "run_kind"], name="a_period_is_due_once"
+            )
+        ]
+        indexes = [
+            models.Index(fields=["try_at"], condition=Q(try_at__isnull=False), name="duties_to_try")
+        ]
+
+    def __str__(self) -> str:
+        period = f"{self.day} {self.run_kind}" if self.run_kind else clock.label(self.period_start)
+        return f"{self.report} {period}"
+
+    @property
+    def declaration(self) -> Report:
+        return REPORTS[self.report]
+
+    @property
+    def period(self) -> Period:
+        return Period(self.period_start, self.period_end, self.due_at)
+
+
+class PostingQuerySet(models.QuerySet["Posting"]):
+    def visible_to(self, user: Any) -> Self:
+        """The one door out: the postings whose content this user may read."""
+        announced = self.announced_to(user)
+        return announced if Reader.of(user).staff else announced.filter(withdrawn_at=None)
+
+    def announced_to(self, user: Any) -> Self:
+        """Those, and the withdrawn ones, of which the user may know only that they are gone."""
+        reader = Reader.of(user)
+        if reader.staff:
+            return self.filter(report__in=REPORTS)
+        admitted = reports_for(reader)
+        shared = [report.slug for report in admitted if report.area is not Area.CERTIFIED]
+        own = [report.slug for report in admitted if report.area is Area.CERTIFIED]
+        return self.filter(
+            Q(report__in=shared, recipient=None)
+            | Q(report__in=own, recipient=reader.participant_id)
+        )
+
+    def current(self) -> Self:
+        return self.filter(replaced_at=None, withdrawn_at=None)
+
+    def current_at(self, moment: datetime) -> Self:
+        posted = self.filter(posted_at__lte=moment)
+        return posted.exclude(replaced_at__lte=moment).exclude(withdrawn_at__lte=moment)
+
+    def current_at_number(self, number: int) -> Self:
+        """As the ledger stood, so that the pages of one query agree with each other."""
+        return self.filter(id__lte=number, withdrawn_at=None).exclude(replaced_number__lte=number)
+
+
+class Posting(models.Model):
+    """One version of one period of a report, for one audience. Its content never changes."""
+
+    id = models.BigIntegerField(primary_key=True)
+    cursor = models.BigIntegerField(
+        unique=True, help_text="Its place in the change feed: its id, until it is withdrawn."
+    )
+    duty = models.ForeignKey(Duty, models.PROTECT, related_name="postings")
+    report = models.CharField(max_length=64)
+    recipient = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    day = models.DateField()
+    period_start = models.DateTimeField()
+    period_end = models.DateTimeField()
+    run = models.ForeignKey(SettlementRun, models.PROTECT, null=True, related_name="+")
+    version = models.PositiveIntegerField()
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    posted_at = models.DateTimeField()
+    backfilled = models.BooleanField(default=False)
+    incomplete = models.BooleanField(default=False)
+    submission_ids = models.JSONField("submissions", default=list)
+
+    layout = models.TextField(help_text="Its header row.")
+    row_count = models.BigIntegerField()
+    csv_sha256 = models.CharField("SHA-256 of the CSV", max_length=64)
+    sha256 = models.CharField("SHA-256 of the zip", max_length=64)
+    size = models.BigIntegerField()
+    file_name = models.CharField(max_length=200)
+    zip_file = models.CharField(max_length=200)
+    rows_file = models.CharField(max_length=200)
+    compacted = models.BooleanField(
+        default=False, help_text="Whether its rows share a file with the day's other postings."
+    )
+
+    replaced_at = models.DateTimeField(null=True)
+    replaced_number = models.BigIntegerField(null=True)
+    withdrawn_at = models.DateTimeField(null=True)
+    withdrawal_reason = models.TextField(blank=True)
+
+    objects = PostingQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["report", "period_start"]),
+            models.Index(fields=["report", "cursor"]),
+            models.Index(fields=["posted_at"]),
+            models.Index(fields=["day"], condition=Q(compacted=False), name="postings_to_compact"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.report} {clock.label(self.period_start)}, version {self.version}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        raise TypeError("A posting never changes, and only publish() creates one.")
+
+    def delete(self, *args: Any, **kwargs: Any) -> Any:
+        raise TypeError("A posting is withdrawn, never deleted.")
+
+    @property
+    def declaration(self) -> Report:
+        return REPORTS[self.report]
+
+    @property
+    def status(self) -> str:
+        return "withdrawn" if self.withdrawn_at else "replaced" if self.replaced_at else "current"
+
+
+class RetiredFile(models.Model):
+    """A file that compaction has replaced, kept for a while for queries that are reading it."""
+
+    name = models.CharField(max_length=200)
+    retired_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

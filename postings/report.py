@@ -1,0 +1,96 @@
+"""A report is declared once. Its files, filters, pages and deadlines follow from that."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from postings.areas import Area, Reader, Role
+from postings.gates import Gate
+from postings.schedule import EachSettlementRun, Schedule
+from settlement.feeds.feed import Feed
+from settlement.figures.inputs import Figures, Inputs
+from settlement.market.rules import Revision
+from settlement.runs.models import SettlementRun
+from settlement.tables.columns import Table
+
+OWN_IDS_FROM = 90000
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a builder is asked for: some periods of one day, by their starts, in time order."""
+
+    inputs: Inputs
+    starts: Sequence[datetime]
+    end: datetime
+    settlement_run: SettlementRun | None = None
+
+    @property
+    def run(self) -> SettlementRun:
+        if self.settlement_run is None:
+            raise ValueError("only a report of each settlement run has one")
+        return self.settlement_run
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Report:
+    slug: str
+    title: str
+    description: str
+    section: str
+    """Of the Protocols."""
+    area: Area
+    report_type_id: int
+    """ERCOT's, or one of ours from 90000 up."""
+    emil_id: str = ""
+    file_stem: str = ""
+    """ERCOT's name for its files, if it has one."""
+    xml_elements: tuple[str, str] = ("Rows", "Row")
+    table: Table
+    schedule: Schedule
+    inputs: tuple[Feed, ...] = ()
+    build: Callable[[Job], Figures] | None = None
+    """None passes the one input on as it came."""
+    gates: tuple[Gate, ...] = ()
+    ground: str = ""
+    """Why a report built from Protected Information may go beyond the Certified Area."""
+    revision: Revision | None = None
+    """The revision that calls for it."""
+    recipient: str = ""
+    """For a Certified report, the field with the short name of each row's reader."""
+    role: Role = Role.EXTRACTS
+    eceii: bool = False
+
+    def __post_init__(self) -> None:
+        if (self.area is Area.CERTIFIED) != bool(self.recipient):
+            raise ValueError(f"{self.slug}: Certified reports, and only they, name a recipient")
+        if self.table.key[0] != self.table.time:
+            raise ValueError(f"{self.slug}: its key must begin with its time")
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def id_is_ours(self) -> bool:
+        return self.report_type_id >= OWN_IDS_FROM
+
+    @property
+    def from_protected(self) -> bool:
+        settled = isinstance(self.schedule, EachSettlementRun)
+        return settled or any(feed.protected for feed in self.inputs)
+
+    @property
+    def from_sced(self) -> bool:
+        return any(feed.per_sced_run for feed in self.inputs)
+
+    def admits(self, reader: Reader) -> bool:
+        """Whether the reader may know of this report. `visible_to` then picks its postings."""
+        if reader.staff:
+            return True
+        if self.eceii and not reader.eceii:
+            return False
+        if self.area is Area.PUBLIC:
+            return True
+        if reader.participant_id is None:
+            return False
+        return self.area is Area.SECURE or self.role in reader.roles

@@ -1,0 +1,52 @@
+"""Celery's tasks. Each only asks the database what is due, so it is safe to repeat or to lose."""
+
+import logging
+from datetime import timedelta
+
+from celery import shared_task
+from django.utils import timezone
+
+from postings import building, compaction, duties
+from settlement.feeds import inbox
+from settlement.runs import running
+
+logger = logging.getLogger(__name__)
+
+# A backlog is built in stints, so that the tasks queued behind it get their turn.
+_STINT = timedelta(seconds=20)
+
+
+@shared_task
+def publish_prompt() -> None:
+    building.publish_due(building.ready().filter(prompt=True), timezone.now() + _STINT)
+
+
+@shared_task
+def publish_backlog() -> None:
+    backlog = building.ready().filter(prompt=False)
+    building.publish_due(backlog, timezone.now() + _STINT)
+    if backlog.exists():
+        publish_backlog.delay()
+
+
+@shared_task
+def watch_clock() -> None:
+    duties.open_elapsed(timezone.now())
+    publish_prompt()
+
+
+@shared_task
+def take_inbox() -> None:
+    for receipt in inbox.take_inbox():
+        logger.info("Inbox: %s", receipt)
+
+
+@shared_task
+def settle_due() -> None:
+    for run in running.settle_due():
+        logger.info("%s: %s", run, run.state)
+
+
+@shared_task
+def compact() -> None:
+    compaction.compact_closed_days()
