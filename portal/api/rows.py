@@ -1,0 +1,102 @@
+"""A report's rows: JSON a page at a time, and every other format as one stream."""
+
+from itertools import chain
+
+from django.http import HttpResponseBase, StreamingHttpResponse
+from django.utils.http import content_disposition_header
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from portal.api.base import FileView, same_url, whole_number
+from portal.api.errors import ErrorSerializer
+from portal.lookups import report_or_404
+from postings.filters import COMMON_FILTERS, BadFilter, parse_query
+from postings.formats import FORMATS, cells
+from postings.notices import Absence, notices, why_empty
+from postings.rows import Rows
+from settlement.market import clock
+
+_PAGE_SIZE, _LARGEST_PAGE = 10_000, 100_000
+_FORMAT_NAMES = ["json", *FORMATS]
+
+
+class NoticeSerializer(serializers.Serializer):
+    state = serializers.ChoiceField([state.value for state in Absence])
+    reason = serializers.CharField()
+    start = serializers.DateTimeField(allow_null=True)
+    end = serializers.DateTimeField(allow_null=True)
+    settlement_run = serializers.CharField()
+
+
+class RowPageSerializer(serializers.Serializer):
+    columns = serializers.ListField(child=serializers.CharField())
+    results = serializers.ListField(child=serializers.DictField())
+    next = serializers.URLField(allow_null=True)
+    empty = NoticeSerializer(allow_null=True, help_text="Why there are no rows, if there are none.")
+    notices = NoticeSerializer(many=True, help_text="On the first page: each period not posted.")
+
+
+class ReportRows(FileView):
+    @extend_schema(
+        operation_id="get_rows",
+        parameters=[
+            *(OpenApiParameter(name, description=text) for name, text in COMMON_FILTERS.items()),
+            OpenApiParameter("format", enum=_FORMAT_NAMES, default="json"),
+            OpenApiParameter(
+                "limit",
+                {"type": "integer", "minimum": 1, "maximum": _LARGEST_PAGE},
+                default=_PAGE_SIZE,
+                description="Rows in a page of JSON.",
+            ),
+            OpenApiParameter("cursor", description="From `next`."),
+        ],
+        responses={
+            (200, "application/json"): RowPageSerializer,
+            **{(200, each.content_type): bytes for each in FORMATS.values()},
+            400: ErrorSerializer,
+            404: ErrorSerializer,
+        },
+    )
+    def get(self, request: Request, slug: str) -> HttpResponseBase:
+        """A report's current rows. Each column is a filter too: see the report's own path."""
+        report, parameters = report_or_404(request.user, slug), request.query_params
+        name = parameters.get("format") or "json"
+        if name not in _FORMAT_NAMES:
+            raise BadFilter(f"format: {name!r} is not one of {', '.join(_FORMAT_NAMES)}")
+        paging = ["limit", "cursor"] if name == "json" else []
+        query = parse_query(report, dict(parameters.lists()), ["format", *paging])
+        rows = Rows(request.user, query, parameters.get("cursor", ""))
+        return _page(request, rows) if name == "json" else _stream(rows, name)
+
+
+def _page(request: Request, rows: Rows) -> Response:
+    page = rows.page(whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE)))
+    empty = None if len(page.rows) else why_empty(rows.query, rows.any_posted)
+    absent = [] if request.query_params.get("cursor") else notices(rows.query)
+    return Response(
+        {
+            "columns": [column.header for column in rows.columns],
+            "results": cells.records(page.rows, rows.columns),
+            "next": page.next_cursor and same_url(request, "cursor", page.next_cursor),
+            "empty": empty and NoticeSerializer(empty).data,
+            "notices": NoticeSerializer(absent, many=True).data,
+        }
+    )
+
+
+def _stream(rows: Rows, name: str) -> StreamingHttpResponse:
+    query, batches = rows.query, rows.batches()
+    # Start the work before the status is sent, so that an early fault is an error, not a stub.
+    first = [batch] if (batch := next(batches, None)) is not None else []
+    chunks = FORMATS[name].write(query.report, rows.columns, chain(first, batches))
+    response = StreamingHttpResponse(
+        chain([next(chunks)], chunks), content_type=FORMATS[name].content_type
+    )
+    day = f"-{clock.operating_day(query.start)}" if query.start else ""
+    disposition = content_disposition_header(True, f"{query.report.slug}{day}.{name}")
+    response["Content-Disposition"] = disposition or ""
+    if not first:
+        response["Gridpost-Empty"] = why_empty(query, rows.any_posted).state
+    return response

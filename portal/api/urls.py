@@ -1,0 +1,23 @@
+from django.urls import path
+
+from portal.api import postings, reports, rows, submissions
+
+app_name = "api"
+
+urlpatterns = [
+    path("reports/", reports.ReportList.as_view(), name="reports"),
+    path("reports/<slug:slug>/", reports.ReportDetail.as_view(), name="report"),
+    path("reports/<slug:slug>/rows/", rows.ReportRows.as_view(), name="rows"),
+    path("postings/", postings.PostingList.as_view(), name="postings"),
+    path("postings/<int:id>/", postings.PostingDetail.as_view(), name="posting"),
+    path(
+        "postings/<int:id>/download/", postings.PostingDownload.as_view(), name="posting-download"
+    ),
+    path("submissions/", submissions.SubmissionList.as_view(), name="submissions"),
+    path("submissions/<int:id>/", submissions.SubmissionDetail.as_view(), name="submission"),
+    path(
+        "submissions/<int:id>/download/",
+        submissions.SubmissionDownload.as_view(),
+        name="submission-download",
+    ),
+]

@@ -1,0 +1,44 @@
+"""The Celery app: two queues, so that a settlement run never holds up a real-time posting."""
+
+import os
+from typing import Any
+
+from celery import Celery, signals
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+REAL_TIME, BACKLOG = QUEUES = ("real-time", "backlog")
+
+# Task, queue, and seconds between beats (None if only an arrival sends it).
+_TASKS = [
+    ("publish_prompt", REAL_TIME, None),
+    ("watch_clock", REAL_TIME, 5),
+    ("take_inbox", REAL_TIME, 2),
+    ("publish_backlog", BACKLOG, 5),
+    ("settle_due", BACKLOG, 10),
+    ("compact", BACKLOG, 60),
+]
+
+app = Celery("gridpost", include=["postings.tasks"])
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.conf.update(
+    task_ignore_result=True,
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_routes={f"postings.tasks.{task}": {"queue": queue} for task, queue, _ in _TASKS},
+    beat_schedule={
+        # Beats that pile up behind a long task lapse: a later one does the same work.
+        task: {"task": f"postings.tasks.{task}", "schedule": every, "options": {"expires": 120}}
+        for task, _, every in _TASKS
+        if every
+    },
+)
+app.set_default()
+
+
+@signals.setup_logging.connect
+def _keep_django_logging(**_: Any) -> None:
+    """Having a receiver is what stops Celery from replacing the handlers."""

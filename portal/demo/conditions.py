@@ -1,0 +1,71 @@
+"""The made-up weather, demand, output and prices at any moment."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+
+from portal.demo.market import Market, chance
+from settlement.market import clock
+
+_ESRS_ON_A_QUIET_DAY = 3
+
+
+def _hour(moment: datetime) -> float:
+    local = moment.astimezone(clock.CENTRAL)
+    return local.hour + local.minute / 60
+
+
+def _peak(moment: datetime, hour: float, width: float) -> float:
+    distance = (_hour(moment) - hour + 12) % 24 - 12
+    return math.exp(-((distance / width) ** 2))
+
+
+def sun(moment: datetime) -> float:
+    return max(0.0, math.sin((_hour(moment) - 6.5) / 13 * math.pi))
+
+
+def wind(moment: datetime) -> float:
+    hours = moment.timestamp() / 3600
+    return 0.45 + 0.25 * math.sin(hours / 7.3) + 0.12 * math.sin(hours / 2.1)
+
+
+def demand(moment: datetime) -> float:
+    """From 0 at night to about 1 in the evening."""
+    return 0.5 * _peak(moment, 8, 2.5) + 0.4 * _peak(moment, 14, 4) + 0.85 * _peak(moment, 19, 2.5)
+
+
+def output_mw(market: Market, moment: datetime) -> np.ndarray:
+    """Each unit's. Positive is injection."""
+    units = market.units
+    storage = _peak(moment, 19, 1.5) - 0.6 * _peak(moment, 3, 1.5) - 0.5 * _peak(moment, 12, 1.5)
+    levels = {
+        "GAS": 0.6 + 0.45 * demand(moment) - 0.35 * wind(moment),
+        "WIND": wind(moment),
+        "SOLAR": 0.9 * sun(moment),
+        "FILL": 0.7,
+        "MINE": -0.9 * (1 - _peak(moment, 19, 2)),
+        # Together under 750 MW at night, so that the injection gate closes.
+        "WORKS": 0.55 + 0.2 * sun(moment),
+        **dict.fromkeys(("BESS", "STORE", "PACK"), 0.9 * storage),
+    }
+    level = units["kind"].map(levels).to_numpy(copy=True)
+    if clock.operating_day(moment).toordinal() % 3 == 0:  # Too few ESRs for the WSL gate.
+        level[(units["kind"] == "BESS") & (units["number"] > _ESRS_ON_A_QUIET_DAY)] = 0
+    return level * units["mw"].to_numpy() * chance("output", moment).uniform(0.95, 1.05, len(units))
+
+
+def system_lambda(moment: datetime) -> float:
+    scarcity = 140 * max(0.0, demand(moment) - wind(moment) - 0.45)
+    usual = 26 + 22 * demand(moment) - 18 * wind(moment) - 7 * sun(moment)
+    return usual + scarcity + chance("lambda", moment).normal(0, 0.9)
+
+
+def adder(moment: datetime) -> float:
+    return 12 * max(0.0, demand(moment) - wind(moment) - 0.5)
+
+
+def congestion(moment: datetime) -> np.ndarray:
+    """$/MWh by zone: wind strands power in the west, and the peak squeezes Houston."""
+    stranded, squeezed = max(0.0, wind(moment) - 0.45), max(0.0, demand(moment) - 0.4)
+    return np.array([0.8 + 14 * squeezed, 4 * stranded, -1.2 + 3 * squeezed, 0.5 - 45 * stranded])

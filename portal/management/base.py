@@ -1,0 +1,45 @@
+"""What Gridpost's commands share."""
+
+import argparse
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from portal.home import locked
+from postings.filters import parse_day
+
+
+class HomeCommand(BaseCommand):
+    """Prepares a new or older home before it runs."""
+
+    requires_system_checks: list[str] = []
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--no-color",
+        "--force-color",
+    }
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        with locked(settings.HOME / "migrate.lock"):
+            executor = MigrationExecutor(connection)
+            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+                call_command("migrate", verbosity=0, skip_checks=True)
+        return super().execute(*args, **options)
+
+    def note(self, message: object) -> None:
+        """To standard error, without the colour of an error."""
+        self.stderr.write(str(message), style_func=str)
+
+
+def day_argument(text: str) -> date:
+    try:
+        return parse_day(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

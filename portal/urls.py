@@ -1,0 +1,24 @@
+from django.conf import settings
+from django.contrib import admin
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from portal.api.health import health
+
+admin.site.site_header = admin.site.site_title = "Gridpost staff"
+if settings.DEMO:
+    admin.site.site_header += " (made-up market)"
+
+urlpatterns = [
+    path("", include("portal.web.urls")),
+    path("accounts/", include("portal.accounts.urls")),
+    path("api/v1/", include("portal.api.urls")),
+    path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path(
+        "api/docs/",
+        SpectacularSwaggerSplitView.as_view(url_name="schema", template_name="api_docs.html"),
+        name="api-docs",
+    ),
+    path("healthz", health, name="health"),
+    path("admin/", admin.site.urls),
+]
