@@ -1,0 +1,108 @@
+import importlib
+import io
+import pkgutil
+import re
+import zipfile
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pyarrow.parquet as pq
+import pytest
+from django.contrib import admin
+from django.test import Client
+from django.urls import URLResolver, get_resolver, resolve, reverse
+
+from tests.access.world import OWNER, READERS, SECRETS, build_world
+from tests.market import bearer
+
+pytestmark = pytest.mark.django_db
+
+# Hashes, tokens and fractions of a second, in which a secret's digits can turn up by chance.
+NOISE = re.compile(r"[0-9A-Za-z_-]{32,}|:\d\d\.\d+|\d{8}\.\d+")
+
+
+def every_case(world):
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if module.name.endswith("_cases"):
+            yield from importlib.import_module(f"tests.access.{module.name}").cases(world)
+
+
+def every_route(patterns, prefix=""):
+    for entry in patterns:
+        route = prefix + str(entry.pattern).removeprefix("^" if prefix else "")
+        if isinstance(entry, URLResolver):
+            yield from every_route(entry.url_patterns, route)
+        else:
+            yield route
+
+
+def readable(content):
+    """An answer as text, whatever it is packed in."""
+    if content.startswith(b"PAR1"):
+        return str(pq.read_table(io.BytesIO(content)).to_pylist())
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        return " ".join(readable(archive.read(name)) for name in archive.namelist())
+    return NOISE.sub("", content.decode(errors="replace"))
+
+
+def ask(case, account, headers):
+    client = Client(headers=headers)
+    if account and not headers:
+        client.force_login(account)
+    if case.post is None:
+        return client.get(case.path)
+    return client.post(case.path, case.post)
+
+
+def faults(case, reader, answer):
+    expected = (case.status,) if reader in case.admits else case.refusals
+    if answer.status_code not in expected:
+        yield f"status {answer.status_code}, not {expected}"
+    shown = readable(answer.getvalue())
+    if reader in case.admits & OWNER and case.shows not in shown:
+        yield f"lacks {case.shows}"
+    for secret, readers in SECRETS.items():
+        if reader not in readers and re.search(rf"(?<![\d.]){re.escape(secret)}", shown):
+            yield f"shows {secret}"
+
+
+def test_every_route_answers_each_reader_with_only_what_is_theirs():
+    world = build_world()
+    found, covered = [], set()
+    for reader in READERS:
+        account = world.users[reader]
+        key = bearer(account) if account else {}
+        for case in every_case(world):
+            covered.add(resolve(urlsplit(case.path).path).route)
+            # The API takes a key, and a session too: the pages link to its downloads.
+            by_key = case.path.startswith("/api/") and account
+            ways = [{}] if not by_key else [key] if case.post is not None else [key, {}]
+            for headers in ways:
+                answer = ask(case, account, headers)
+                found += [f"{reader} {case.path}: {f}" for f in faults(case, reader, answer)]
+    assert found == []
+    routes = set(every_route(get_resolver().url_patterns))
+    assert {route for route in routes - covered if not route.startswith("admin/")} == set()
+
+    check_the_admin(world, [route for route in routes if route.startswith("admin/")])
+
+
+def check_the_admin(world, routes):
+    """Each of its routes sends all but staff to sign in, and shows staff each kind of record."""
+    paths = {"/" + re.sub(r"\(\?P<app_label>.*?\)", "feeds", route) for route in routes}
+    paths = {re.sub(r"\(.*?\)|<.*?>", "1", path).rstrip("$") for path in paths}
+    for reader in READERS[:-1]:
+        client = Client()
+        if account := world.users[reader]:
+            client.force_login(account)
+        for path in paths - {"/admin/login/"}:
+            answer = client.get(path)
+            assert answer.status_code == 302, (reader, path)
+            assert "login" in answer.url or path == "/admin/logout/", (reader, path)
+    client.force_login(world.users["staff"])
+    for model in admin.site._registry:
+        name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
+        assert client.get(reverse(f"{name}_changelist")).status_code == 200, name
+        if record := model._default_manager.first():
+            assert client.get(reverse(f"{name}_change", args=[record.pk])).status_code == 200, name

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+# Seeded, so that a failure repeats; and without deadlines, since speed belongs in benchmarks.
+hypothesis.settings.register_profile(
+    "gridpost",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("GRIDPOST_TEST_EXAMPLES", "40")),
+    suppress_health_check=["too_slow", "function_scoped_fixture"],
+)
+hypothesis.settings.load_profile("gridpost")
+
+
+@pytest.fixture(autouse=True)
+def _own_folders(settings, tmp_path):
+    settings.FILES_ROOT = tmp_path / "files"
+    settings.INBOX = tmp_path / "inbox"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The reference folder beside the project: ERCOT's files and the worked example days."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "ercot").is_dir():
+        pytest.skip("../shared, with ERCOT's files and the example days, is absent")
+    return folder

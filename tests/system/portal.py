@@ -1,0 +1,105 @@
+"""Starts a real portal on loopback, in a home of its own."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+import requests
+
+GRIDPOST = str(Path(sys.executable).with_name("gridpost"))
+# Generous, since these wait for something to happen and do not measure how soon.
+PATIENCE_SECONDS = 240
+
+
+def eventually(find, what):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        if found := find():
+            return found
+        time.sleep(0.2)
+    raise AssertionError(f"never happened: {what}")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@dataclass
+class Portal:
+    home: Path
+    program: str = GRIDPOST
+    settings: dict[str, str] = field(default_factory=dict)
+    port: int = field(default_factory=free_port)
+    process: subprocess.Popen | None = None
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def log(self):
+        return self.home.with_suffix(".log")
+
+    @property
+    def environment(self):
+        own = {"GRIDPOST_HOME": str(self.home), "DATABASE_URL": "", "REDIS_URL": ""}
+        return {**os.environ, **own, **self.settings}
+
+    def command(self, *words, check=True):
+        words = [self.program, *map(str, words)]
+        done = subprocess.run(words, env=self.environment, capture_output=True, text=True)
+        assert not (check and done.returncode), done.stderr
+        return done
+
+    def key(self, *options):
+        return self.command("adduser", *options).stdout.splitlines()[-1]
+
+    def get(self, path, key=None, **parameters):
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        return requests.get(self.url + path, parameters, headers=headers, timeout=PATIENCE_SECONDS)
+
+    def send(self, content, key):
+        return requests.post(
+            f"{self.url}/api/v1/submissions/",
+            files={"file": ("feed.csv", content)},
+            headers={"Authorization": f"Bearer {key}"},
+            timeout=PATIENCE_SECONDS,
+        )
+
+    def services(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    @contextmanager
+    def running(self, command="serve", *options):
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [self.program, command, "--port", str(self.port), *options],
+                env=self.environment,
+                cwd=self.home.parent,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        try:
+            eventually(self._is_up, "the portal printed its address")
+            yield self
+        finally:
+            self.press_ctrl_c()
+
+    def press_ctrl_c(self):
+        if self.process.poll() is None:
+            with suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGINT)
+        return self.process.wait(PATIENCE_SECONDS)
+
+    def _is_up(self):
+        assert self.process.poll() is None, self.log.read_text()
+        return self.url in self.log.read_text()

@@ -1,0 +1,60 @@
+import io
+import sqlite3
+import zipfile
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+import psutil
+
+from tests.market import RUN, column, run_cells, text
+from tests.system.portal import Portal, eventually
+
+
+def postings(portal, slug):
+    return portal.get("/api/v1/postings/", report=slug).json()["results"]
+
+
+def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path):
+    portal = Portal(tmp_path / "home")
+    key = portal.key("feeder", "--role", "feeds")
+    with portal.running():
+        lmps = text(f"{RUN},SettlementPoint,LMP", ["06/10/2026 12:00:12,N,HB_WEST,25.10"])
+        assert portal.send(lmps, key).status_code == 201
+        [posting] = eventually(lambda: postings(portal, "lmp-by-point"), "the LMPs were posted")
+        download = portal.get(f"/api/v1/postings/{posting['id']}/download/")
+        archive = zipfile.ZipFile(io.BytesIO(download.content))
+        assert archive.read(archive.namelist()[0]) == lmps
+
+        (portal.home / "inbox" / "lmps.csv").write_bytes(lmps.replace(b"25.10", b"26.00"))
+        eventually(lambda: len(postings(portal, "lmp-by-point")) == 2, "the inbox was taken in")
+
+        second = portal.command("serve", "--port", 0, check=False)
+        assert (second.returncode, "already serving" in second.stderr) == (1, True)
+
+        services = portal.services()
+        commands = " ".join(" ".join(service.cmdline()) for service in services)
+        assert all(name in commands for name in ("valkey", "worker", "beat", "granian"))
+        assert portal.press_ctrl_c() == 0
+    assert psutil.wait_procs(services, timeout=5)[1] == []
+
+
+def test_beat_builds_what_fell_due_while_the_portal_was_down(tmp_path):
+    """The files come with no broker running, so no arrival can have triggered this."""
+    portal = Portal(tmp_path / "home")
+    now = datetime.now(UTC).replace(second=0, microsecond=0)
+    start = now - timedelta(minutes=now.minute % 15 + 45)
+    runs = [f"{run_cells(start + timedelta(minutes=minute))},3" for minute in (0, 10)]
+    (tmp_path / "adders.csv").write_bytes(text(f"{RUN},RTRDPA", runs))
+    portal.command("ingest", tmp_path / "adders.csv")
+    with closing(sqlite3.connect(portal.home / "gridpost.db")) as database, database:
+        down_since = f"{start:%Y-%m-%d %H:%M:%S}"
+        database.execute("INSERT INTO postings_ledger VALUES (1, 0, ?)", [down_since])
+
+    def rows(slug):
+        return portal.get(f"/api/v1/reports/{slug}/rows/", start=start.isoformat()).json()
+
+    with portal.running():
+        timed = eventually(lambda: rows("price-adders-by-interval")["results"], "beat built it")
+        assert column(timed, "RTRDPA") == [3]
+        gaps = eventually(lambda: rows("sog-injection")["notices"], "beat opened the intervals")
+        assert (gaps[0]["state"], datetime.fromisoformat(gaps[0]["start"])) == ("missing", start)

@@ -1,0 +1,46 @@
+"""The reference folder's two worked days, and ERCOT's own files, through the commands."""
+
+import pytest
+
+from settlement.feeds.models import Submission
+from tests.market import command
+
+pytestmark = pytest.mark.django_db
+
+NOT_BUILT = {"energy-imbalance"}
+
+
+@pytest.mark.parametrize("day", ["2025-06-10", "2026-06-10"])
+def test_an_example_day_exports_exactly_its_expected_rows(shared, day):
+    command("ingest", shared / "example" / day / "feeds")
+    command("settle", day)
+    command("publish")
+    files = sorted((shared / "example" / day / "expected").iterdir())
+    assert len(files) == 9
+    for file in (file for file in files if file.stem not in NOT_BUILT):
+        header, *rows = command("export", file.stem, "--day", day)[0].splitlines()
+        expected_header, *expected = file.read_text().splitlines()
+        assert header == expected_header
+        assert sorted(rows) == sorted(expected), file.stem
+
+
+def test_three_real_days_rebuild_ercots_published_prices(shared):
+    replay = shared / "ercot" / "replay"
+    command("ingest", replay / "feeds")
+    command("publish")
+    out, _ = command("reconcile", replay / "expected" / "settlement-point-prices.csv")
+    assert "1140 of 1140 rows agree within $0.01, 980 exactly" in out
+
+
+def test_ercots_bus_map_and_sced_files_load_unedited(shared):
+    samples = shared / "ercot" / "samples"
+    products = ("NP4-160-SG", "NP6-787-CD", "NP6-788-CD", "NP6-323-CD")
+    command("ingest", *(samples / product for product in products))
+    assert Submission.objects.get(name__startswith="Settlement_Points").row_count == 19_187
+    command("publish")
+    for slug, day, sample in [
+        ("lmp-by-bus", "2026-09-07", "NP6-787-CD/np6-787-cd-history-current.csv"),
+        ("price-adders-by-run", "2026-09-07", "NP6-323-CD/np6-323-cd-history-current.csv"),
+    ]:
+        exported = command("export", slug, "--day", day)[0].splitlines()
+        assert exported == (samples / sample).read_text().splitlines()
