@@ -1,0 +1,54 @@
+"""One SCED run of 19,187 buses and 1,000 SOG meters, sent file by file to a running portal."""
+
+import statistics
+import time
+from datetime import date
+from pathlib import Path
+
+from benchmarks.measuring import ercot_size_portal, service_peak_mb, show
+from portal.demo.files import as_csv
+from portal.demo.upstream import sced
+from settlement.market import clock
+from tests.system.portal import Portal
+
+_DAY = date(2026, 9, 10)
+_RUNS = 12
+_REPORTS = {"lmp-by-bus", "lmp-by-point", "price-adders-by-run", "sog-lmp"}
+
+
+def run(folder: Path) -> None:
+    portal, market = ercot_size_portal(folder)
+    key = portal.key("feeder", "--role", "feeds")
+    start = clock.day_start(_DAY)
+    delays, cursor = [], 0
+    with portal.running():
+        time.sleep(5)  # The workers finish starting after the web server does.
+        for moment in sced.run_times(start, start + sced.RUN_EVERY * _RUNS):
+            frames = sced.arrivals(market, moment, moment + clock.SECOND)
+            # The largest file last: the hardest order, since the clock starts with that file.
+            *others, last = sorted(map(as_csv, frames.values()), key=len)
+            for content in others:
+                portal.send(content, key).raise_for_status()
+            began = time.perf_counter()
+            portal.send(last, key).raise_for_status()
+            cursor = _download_all(portal, cursor)
+            delays.append(time.perf_counter() - began)
+            time.sleep(2)
+        memory = service_peak_mb(portal, "real-time")
+    show(
+        "last file sent to all four postings downloaded, median", statistics.median(delays), "s", 1
+    )
+    show(f"the same, slowest of {_RUNS} runs", max(delays), "s", 1)
+    show("real-time worker's peak memory", memory, "MB", 500)
+
+
+def _download_all(portal: Portal, cursor: int) -> int:
+    wanted = set(_REPORTS)
+    while wanted:
+        page = portal.get("/api/v1/postings/", after=cursor, report=",".join(_REPORTS)).json()
+        for posting in page["results"]:
+            portal.get(f"/api/v1/postings/{posting['id']}/download/").raise_for_status()
+            wanted.discard(posting["report"])
+        cursor = page["cursor"]
+        time.sleep(0.02)
+    return cursor
