@@ -24,7 +24,7 @@ lint: install
 	$(BIN)/lint-imports
 
 bench: install
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)
 
 # Needs uv. The lock holds names and versions only, so it installs from any index.
 lock:

@@ -11,6 +11,9 @@ if settings.DEMO:
 
 urlpatterns = [
     path("", include("portal.web.urls")),
+    path("", include("portal.status.urls")),
+    path("", include("portal.statements.urls")),
+    path("", include("portal.ercot.urls")),
     path("accounts/", include("portal.accounts.urls")),
     path("api/v1/", include("portal.api.urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),

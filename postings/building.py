@@ -13,9 +13,9 @@ from django.utils import timezone
 from postings import publishing
 from postings.catalog import REPORTS
 from postings.drafts import Draft
-from postings.duties import waiting_for
 from postings.models import Duty
 from postings.report import Job, Report
+from postings.run_duties import waiting_for
 from settlement.feeds.models import Slice
 from settlement.figures.inputs import Figures, Inputs
 from settlement.runs.models import SettlementRun

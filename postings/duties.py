@@ -14,11 +14,10 @@ from postings.catalog import REPORTS
 from postings.models import Duty, Ledger, in_span
 from postings.queueing import wake_worker
 from postings.report import Report
-from postings.schedule import EachSCEDRun, EachSettlementRun, Period
-from settlement.changes import Change, Source, input_changed, run_changed
+from postings.schedule import EachSCEDRun, Period
+from settlement.changes import Change, Source, input_changed
 from settlement.market import clock
 from settlement.runs.calendar import schedule_day
-from settlement.runs.models import SettlementRun
 
 # Input for a longer span is a load of history, and must not hold up the live market.
 _PROMPT_SPAN = timedelta(hours=2)
@@ -66,7 +65,7 @@ def _open(report: Report, periods: Iterable[Period], prompt: bool, backfill: boo
         Duty(
             report=report.slug,
             period_start=period.start,
-            **_dates(report, period),
+            **report.dates_of(period),
             try_at=min(period.due_at, now) if report.schedule.may_be_early else period.due_at,
             prompt=prompt,
             backfill=backfill and period.due_at < now,
@@ -74,44 +73,6 @@ def _open(report: Report, periods: Iterable[Period], prompt: bool, backfill: boo
         for period in periods
     ]
     Duty.objects.bulk_create(duties, ignore_conflicts=True)
-
-
-def _dates(report: Report, period: Period) -> dict[str, Any]:
-    return {
-        "day": clock.operating_day(period.start),
-        "period_end": period.end,
-        "due_at": period.due_at,
-        "deadline": period.due_at + report.schedule.within,
-    }
-
-
-@receiver(run_changed)
-def _run_changed(run: SettlementRun, **_: Any) -> None:
-    done = run.state == SettlementRun.State.DONE
-    period = Period(clock.day_start(run.day), clock.day_end(run.day), run.due_at)
-    for report in REPORTS.values():
-        if not isinstance(report.schedule, EachSettlementRun):
-            continue
-        duty, _created = Duty.objects.get_or_create(
-            report=report.slug,
-            period_start=period.start,
-            run_kind=run.kind,
-            defaults={**_dates(report, period), "backfill": run.backfill},
-        )
-        Duty.objects.filter(pk=duty.pk).update(
-            **_dates(report, period),
-            run=run,
-            input_count=F("input_count") + 1,
-            try_at=run.finished_at,
-            state=Duty.State.WAITING,
-            detail="" if done else waiting_for(run),
-        )
-    if done:
-        wake_worker(prompt=False)
-
-
-def waiting_for(run: SettlementRun) -> str:
-    return f"the {run}" + (f", which lacks:\n{run.detail}" if run.detail else "")
 
 
 def open_elapsed(now: datetime) -> None:

@@ -10,7 +10,8 @@ from postings.filters import RowQuery
 from postings.report import Report
 from postings.rows import Rows
 from settlement.feeds import reading
-from settlement.feeds.feed import Feed, Sheet
+from settlement.feeds.feed import Feed
+from settlement.feeds.sheet import Sheet
 from settlement.market import clock
 from settlement.tables.columns import Column, Kind, Table
 

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from postings.areas import Area, Reader, Role
 from postings.gates import Gate
-from postings.schedule import EachSettlementRun, Schedule
+from postings.run_schedule import EachSettlementRun
+from postings.schedule import Period, Schedule
 from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures, Inputs
+from settlement.market import clock
 from settlement.market.rules import Revision
 from settlement.runs.models import SettlementRun
 from settlement.tables.columns import Table
@@ -82,6 +85,15 @@ class Report:
     @property
     def from_sced(self) -> bool:
         return any(feed.per_sced_run for feed in self.inputs)
+
+    def dates_of(self, period: Period) -> dict[str, Any]:
+        """What a duty for the period records of it, besides its start."""
+        return {
+            "day": clock.operating_day(period.start),
+            "period_end": period.end,
+            "due_at": period.due_at,
+            "deadline": period.due_at + self.schedule.within,
+        }
 
     def admits(self, reader: Reader) -> bool:
         """Whether the reader may know of this report. `visible_to` then picks its postings."""

@@ -5,9 +5,6 @@ from datetime import datetime, timedelta
 
 from settlement.changes import Change
 from settlement.market import clock
-from settlement.market.models import business_days
-from settlement.runs.calendar import due_day
-from settlement.runs.models import RunKind
 
 
 @dataclass(frozen=True)
@@ -83,12 +80,3 @@ class EachInterval(Schedule):
             Period(interval, interval + clock.INTERVAL, interval + clock.INTERVAL)
             for interval in clock.intervals_between(start, end)
         ]
-
-
-class EachSettlementRun(Schedule):
-    frequency = "Each settlement run"
-    usual_delay = timedelta(hours=6)
-
-    def first_deadline(self, start: datetime) -> datetime:
-        day = clock.operating_day(start)
-        return clock.day_start(due_day(day, RunKind.INITIAL, business_days())) + self.within

@@ -3,16 +3,17 @@
 import json
 import logging
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 import pandas as pd
 from django.conf import settings
 from django.utils import timezone
 
-from portal.demo import metering, sced
+from portal.demo import upstream
 from portal.demo.files import as_zip
 from portal.demo.market import SIZES, Market
+from settlement.discovery import modules_in
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
 from settlement.market import clock
@@ -21,12 +22,6 @@ from settlement.runs.calendar import due_day
 from settlement.runs.models import RunKind
 
 logger = logging.getLogger(__name__)
-
-# Each gives, by file name, what its upstream system would send in [start, end).
-SOURCES: tuple[Callable[[Market, datetime, datetime], dict[str, pd.DataFrame]], ...] = (
-    sced.arrivals,
-    metering.arrivals,
-)
 
 _HISTORY_DAYS = 7
 _SETTLED_DAYS = 3  # Enough to have one on each side of the WSL gate.
@@ -44,6 +39,7 @@ class Feeder:
     def __init__(self, size: str) -> None:
         self._file = settings.HOME / "demo.json"
         self.market, self._size = Market(SIZES[size]), size
+        self._systems = modules_in(upstream.__name__)
         self._started = timezone.now().replace(microsecond=0)
         self._oldest = self._newest = self._started
         self._beginning = clock.day_start(_first_day(clock.operating_day(self._started)))
@@ -93,8 +89,8 @@ class Feeder:
 
     def _send_span(self, start: datetime, end: datetime, backfill: bool) -> bool:
         frames: dict[str, pd.DataFrame] = {}
-        for source in SOURCES:
-            frames |= source(self.market, start, end)
+        for system in self._systems:
+            frames |= system.arrivals(self.market, start, end)
         if start < self._beginning + clock.DAY:
             # The first morning's files are about a day before the market began.
             eve = str(clock.operating_day(self._beginning) - clock.DAY)

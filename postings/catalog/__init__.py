@@ -1,15 +1,14 @@
-"""Every report, in the order that an arrival builds them."""
+"""Every report, the most urgent first. Each module here lists its `REPORTS`."""
 
 from typing import Any
 
 from postings.areas import Reader
-from postings.catalog import real_time_prices, settled, settlement_only
 from postings.report import Report
+from settlement.discovery import declared_in
 
-REPORTS = {
+REPORTS: dict[str, Report] = {
     report.slug: report
-    for subject in (real_time_prices, settlement_only, settled)
-    for report in subject.REPORTS
+    for report in sorted(declared_in(__name__, "REPORTS"), key=lambda each: each.schedule.within)
 }
 
 

@@ -5,8 +5,16 @@ from datetime import timedelta
 from postings.areas import Area
 from postings.report import Job, Report
 from postings.schedule import EachInterval, EachSCEDRun
-from settlement.feeds.catalog import BUS_LMP, BUS_LOAD, BUS_MAP, METERS, POINT_LMP, PRICE_ADDERS
-from settlement.feeds.catalog.sced import LMP, UNCAPPED_LMP
+from settlement.feeds.catalog.network import BUS_MAP
+from settlement.feeds.catalog.registry import METERS
+from settlement.feeds.catalog.sced import (
+    BUS_LMP,
+    BUS_LOAD,
+    LMP,
+    POINT_LMP,
+    PRICE_ADDERS,
+    UNCAPPED_LMP,
+)
 from settlement.figures.inputs import Figures
 from settlement.figures.point_prices import settlement_point_prices
 from settlement.figures.sced import Runs, interval_adders

@@ -8,7 +8,7 @@ import pyarrow as pa
 from postings.areas import Area
 from postings.gates import AML_GATE, WSL_GATE
 from postings.report import Job, Report
-from postings.schedule import EachSettlementRun
+from postings.run_schedule import EachSettlementRun
 from settlement.figures.inputs import Figures
 from settlement.runs import results
 from settlement.tables.columns import Column, Table

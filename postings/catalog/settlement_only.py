@@ -4,14 +4,10 @@ from postings.areas import Area
 from postings.catalog.real_time_prices import EACH_INTERVAL, EACH_RUN
 from postings.gates import INJECTION_GATE
 from postings.report import Report
-from settlement.feeds.catalog import (
-    BUS_LMP,
-    BUS_MAP,
-    METERS,
-    PRICE_ADDERS,
-    RESOURCES,
-    SOG_TELEMETRY,
-)
+from settlement.feeds.catalog.metering import SOG_TELEMETRY
+from settlement.feeds.catalog.network import BUS_MAP
+from settlement.feeds.catalog.registry import METERS, RESOURCES
+from settlement.feeds.catalog.sced import BUS_LMP, PRICE_ADDERS
 from settlement.figures.injection import sog_injection
 from settlement.figures.sog_prices import sog_lmps, sog_prices
 from settlement.market.rules import NPRR829, RTC

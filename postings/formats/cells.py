@@ -34,7 +34,8 @@ def text(rows: pa.Table, column: Column) -> pa.Array:
     values = rows[column.field]
     if column.is_time:
         part = _TIME_PARTS[column.kind][0]
-        spelled = _each_distinct(values, lambda moment: _spelled(part(moment)), pa.string())
+        spell = column.spelling.format if column.kind is Kind.HOUR else _spelled
+        spelled = _each_distinct(values, lambda moment: spell(part(moment)), pa.string())
     elif column.kind in (Kind.FLAG, Kind.DATE):
         spelled = _each_distinct(values, _spelled, pa.string())
     elif column.kind is Kind.NUMBER and column.places is None:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.feed import Sheet
+from settlement.feeds.sheet import Sheet
 from settlement.market import clock
 from settlement.registry.kinds import ParticipantKind, Purpose, ResourceType
 from settlement.registry.models import DatedEntry, Meter, Participant, Resource

@@ -9,10 +9,10 @@ from django.db import models
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from settlement.changes import Change
-from settlement.feeds.catalog import METERS, PARTICIPANTS, RESOURCES
+from settlement.feeds.catalog.registry import METERS, PARTICIPANTS, RESOURCES
 from settlement.feeds.checks import unknown_name
-from settlement.feeds.feed import Sheet
 from settlement.feeds.models import Submission
+from settlement.feeds.sheet import Sheet
 from settlement.registry.checks import Checker, RegistryFault, check_participant
 from settlement.registry.models import Meter, Participant, Resource
 

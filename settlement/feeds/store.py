@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from django.db.models import QuerySet
 
-from settlement.feeds.feed import Feed, Sheet
+from settlement.feeds.feed import Feed
 from settlement.feeds.models import Slice
+from settlement.feeds.sheet import Sheet
 from settlement.market import clock
 from settlement.tables import files
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from settlement.feeds.catalog import SOG_TELEMETRY
+from settlement.feeds.catalog.metering import SOG_TELEMETRY
 from settlement.figures.inputs import Figures, Inputs
 from settlement.formulas.exact import Exact
 from settlement.formulas.injection import SAMPLE_LIFE, net_injection

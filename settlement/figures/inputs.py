@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from settlement.feeds import store
-from settlement.feeds.catalog import BUS_MAP
+from settlement.feeds.catalog.network import BUS_MAP
 from settlement.feeds.feed import Feed
 from settlement.feeds.models import sced_runs_around
 from settlement.market import clock

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.catalog import BUS_LMP, BUS_LOAD, POINT_LMP
+from settlement.feeds.catalog.sced import BUS_LMP, BUS_LOAD, POINT_LMP
 from settlement.figures.inputs import Figures, Inputs, listed
 from settlement.figures.sced import Intervals, needs
 from settlement.formulas import prices

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.catalog import PRICE_ADDERS
+from settlement.feeds.catalog.sced import PRICE_ADDERS
 from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures, Inputs, listed
 from settlement.formulas import prices, sced

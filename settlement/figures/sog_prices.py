@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pandas as pd
 
-from settlement.feeds.catalog import BUS_LMP
+from settlement.feeds.catalog.sced import BUS_LMP
 from settlement.figures.inputs import Figures, Inputs
 from settlement.figures.sced import Intervals, Runs, left_out
 from settlement.formulas import prices, sced

@@ -8,6 +8,7 @@ INTERVAL = timedelta(minutes=15)
 INTERVAL_SECONDS = 900
 INTERVALS_PER_HOUR = 4
 SECOND = timedelta(seconds=1)
+HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
 
 

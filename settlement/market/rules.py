@@ -30,8 +30,9 @@ NPRR829 = Revision("NPRR829", "The aggregate SOG injection report")
 NPRR995 = Revision("NPRR995", "Settlement-only storage may register")
 CAPPED_LMP = Revision("CappedLMP", "Bus LMPs are posted capped and uncapped", date(2026, 8, 27))
 ALL_SOG_NODAL = Revision("AllSOGNodal", "No SODG or SOTG is zonal any more", date(2030, 1, 1))
+NPRR1188 = Revision("NPRR1188", "A CLR that is not an ALR settles at its node")
 
-REVISIONS = (RTC, NPRR626, NPRR829, NPRR995, CAPPED_LMP, ALL_SOG_NODAL)
+REVISIONS = (RTC, NPRR626, NPRR829, NPRR995, NPRR1188, CAPPED_LMP, ALL_SOG_NODAL)
 
 PRICE_FLOOR = Parameter("price-floor", "Lowest 15-minute price, $/MWh", -251)
 SCED_GAP_MINUTES = Parameter(
@@ -48,6 +49,8 @@ SELF_GENERATOR_MIN_MW = Parameter(
     "self-generator-min-mw", "Lowest SOTSG or SOTSES nameplate, MW", 1
 )
 ESR_MIN_MW = Parameter("esr-min-mw", "Lowest ESR nameplate, MW", Decimal("0.1"))
+AREA_MIN_QSES = Parameter("area-min-qses", "Fewest QSEs in a Disclosure Area's aggregate", 3)
+FIP_MULTIPLE = Parameter("fip-multiple", "Times the Fuel Index Price that discloses an offer", 50)
 
 PARAMETERS = (
     PRICE_FLOOR,
@@ -61,6 +64,8 @@ PARAMETERS = (
     SOG_MAX_MW,
     SELF_GENERATOR_MIN_MW,
     ESR_MIN_MW,
+    AREA_MIN_QSES,
+    FIP_MULTIPLE,
 )
 
 

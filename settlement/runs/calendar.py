@@ -7,7 +7,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from settlement.changes import Change, Source, input_changed, run_changed
-from settlement.feeds.catalog import LOAD, METER_DATA
+from settlement.feeds.catalog.metering import LOAD, METER_DATA
 from settlement.market import clock
 from settlement.market.business_days import BusinessDays
 from settlement.market.models import business_days

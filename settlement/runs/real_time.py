@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from settlement.feeds.catalog import BUS_LMP, LOAD, METER_DATA, POSITIONS
+from settlement.feeds.catalog.metering import LOAD, METER_DATA, POSITIONS
+from settlement.feeds.catalog.sced import BUS_LMP
 from settlement.figures.inputs import Inputs, listed
 from settlement.figures.sced import Intervals
 from settlement.formulas import load, settlement_only, sites

@@ -52,6 +52,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     since: Revision | None = None
     until: Revision | None = None
+    spelling: str = "{}"
+    """How a file writes an hour."""
     source: str = ""
     """The field to copy it from, where that is not its own."""
 

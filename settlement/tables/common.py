@@ -35,6 +35,11 @@ SETTLEMENT_INTERVAL = (
     Column("interval", "DeliveryInterval", "The quarter of the hour, 1 to 4.", Kind.INTERVAL),
 )
 DST_FLAG = dst_flag()
+OPERATING_HOUR = (
+    SETTLEMENT_INTERVAL[0].but(field="hour"),
+    SETTLEMENT_INTERVAL[1].but(field="hour", header="HourEnding", spelling="{:02}:00"),
+)
+HOUR_DST_FLAG = DST_FLAG.but(field="hour")
 
 BUS = Column("bus", "ElectricalBus", "The Electrical Bus.")
 METER = Column("meter", "MeterName", "The settlement meter.")

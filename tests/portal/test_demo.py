@@ -3,7 +3,8 @@ from datetime import date, timedelta
 import pytest
 import time_machine
 
-from portal.demo import feeder, sced
+from portal.demo import feeder
+from portal.demo.upstream import sced
 from postings.models import Duty
 from settlement.feeds.models import ScedRun, Submission
 from settlement.runs.running import settle_due

@@ -7,7 +7,7 @@ from django.core.management import CommandError
 
 from portal.management.base import HomeCommand
 from postings.reconciling import reconcile
-from settlement.feeds.feed import Refusal
+from settlement.feeds.sheet import Refusal
 
 # ERCOT works from unrounded LMPs, so a price rebuilt from its public files can be a cent off.
 _TOLERANCE = Decimal("0.01")

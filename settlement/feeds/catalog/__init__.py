@@ -1,30 +1,10 @@
-"""Every feed, in the order that a set of files is loaded."""
+"""Every feed, in the order that a set of files is loaded. Each module here lists its `FEEDS`."""
 
-from settlement.feeds.catalog.metering import LOAD, METER_DATA, POSITIONS, SOG_TELEMETRY
-from settlement.feeds.catalog.network import BUS_MAP, BUS_MAP_COMPANIONS
-from settlement.feeds.catalog.registry import METERS, PARTICIPANTS, RESOURCES
-from settlement.feeds.catalog.sced import BUS_LMP, BUS_LOAD, DISPATCH, POINT_LMP, PRICE_ADDERS
+from settlement.discovery import declared_in
 from settlement.feeds.feed import Feed
 
-FEEDS = {
-    feed.name: feed
-    for feed in (
-        PARTICIPANTS,
-        RESOURCES,
-        METERS,
-        BUS_MAP,
-        *BUS_MAP_COMPANIONS,
-        # What a figure can do without comes before what it waits for, to spare it a version.
-        BUS_LOAD,
-        DISPATCH,
-        BUS_LMP,
-        POINT_LMP,
-        PRICE_ADDERS,
-        SOG_TELEMETRY,
-        POSITIONS,
-        LOAD,
-        METER_DATA,
-    )
+FEEDS: dict[str, Feed] = {
+    feed.name: feed for feed in sorted(declared_in(__name__, "FEEDS"), key=lambda feed: feed.stage)
 }
 
 

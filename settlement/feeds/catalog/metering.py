@@ -1,7 +1,7 @@
 """What was measured and what was traded."""
 
 from settlement.feeds.checks import known_meters, known_participants, known_resources, meter_signs
-from settlement.feeds.feed import Feed
+from settlement.feeds.feed import Feed, Stage
 from settlement.formulas.injection import SAMPLE_LIFE
 from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Table, number
@@ -88,5 +88,8 @@ POSITIONS = Feed(
         key=("interval", "qse", "point", "determinant"),
     ),
     protected="Schedules and trades by QSE",
+    stage=Stage.SUPPORTING,
     checks=(_KNOWN_QSES,),
 )
+
+FEEDS = (SOG_TELEMETRY, POSITIONS, LOAD, METER_DATA)

@@ -1,6 +1,6 @@
 """The files of ERCOT's Settlement Points List and Electrical Bus Mapping (NP4-160-SG)."""
 
-from settlement.feeds.feed import Feed
+from settlement.feeds.feed import Feed, Stage
 from settlement.tables.columns import Column, Kind, Table, number
 
 
@@ -33,11 +33,13 @@ BUS_MAP = Feed(
         ),
         key=("bus", "start_date"),
     ),
+    stage=Stage.NETWORK,
 )
 
 
 def _companion(name: str, description: str, *columns: Column) -> Feed:
-    return Feed(name, description, Table(columns, key=tuple(column.field for column in columns)))
+    table = Table(columns, key=tuple(column.field for column in columns))
+    return Feed(name, description, table, stage=Stage.NETWORK)
 
 
 BUS_MAP_COMPANIONS = (
@@ -65,3 +67,5 @@ BUS_MAP_COMPANIONS = (
     ),
     _companion("hubs-and-dc-ties", "The Hubs and DC Ties.", _text("NAME", "Its name.")),
 )
+
+FEEDS = (BUS_MAP, *BUS_MAP_COMPANIONS)

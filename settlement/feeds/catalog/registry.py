@@ -1,6 +1,6 @@
 """The feeds that fill the registry. Their fields are its models' fields."""
 
-from settlement.feeds.feed import Feed
+from settlement.feeds.feed import Feed, Stage
 from settlement.registry.kinds import ParticipantKind, Pricing, Purpose, ResourceType
 from settlement.tables.columns import Column, Kind, Table, number
 from settlement.tables.common import BUS, LOAD_ZONE, METER, QSE, RESOURCE, SETTLEMENT_POINT, SITE
@@ -23,7 +23,7 @@ PARTICIPANTS = Feed(
         ),
         key=("duns",),
     ),
-    registry=True,
+    stage=Stage.REGISTRY,
 )
 
 RESOURCES = Feed(
@@ -47,7 +47,7 @@ RESOURCES = Feed(
         ),
         key=("name", "start_date"),
     ),
-    registry=True,
+    stage=Stage.REGISTRY,
 )
 
 METERS = Feed(
@@ -63,5 +63,7 @@ METERS = Feed(
         ),
         key=("name", "resource_name", "start_date"),
     ),
-    registry=True,
+    stage=Stage.REGISTRY,
 )
+
+FEEDS = (PARTICIPANTS, RESOURCES, METERS)

@@ -1,7 +1,7 @@
 """What each SCED run produces. A file may hold one run or many."""
 
 from settlement.feeds.checks import known_resources
-from settlement.feeds.feed import Feed
+from settlement.feeds.feed import Feed, Stage
 from settlement.tables.columns import Column, Table, number
 from settlement.tables.common import BUS, RESOURCE, SCED_RUN, SETTLEMENT_POINT
 
@@ -108,6 +108,7 @@ BUS_LOAD = Feed(
         key=("sced_time", "bus"),
     ),
     protected="Load by Electrical Bus",
+    stage=Stage.SUPPORTING,
 )
 
 DISPATCH = Feed(
@@ -129,5 +130,8 @@ DISPATCH = Feed(
         key=("sced_time", "resource"),
     ),
     protected="Dispatch Instructions and Resource telemetry",
+    stage=Stage.SUPPORTING,
     checks=(known_resources,),
 )
+
+FEEDS = (BUS_LOAD, DISPATCH, BUS_LMP, POINT_LMP, PRICE_ADDERS)

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from settlement.feeds.catalog import FEEDS, loading_order
-from settlement.feeds.feed import Feed, Refusal, Sheet
+from settlement.feeds.feed import Feed
 from settlement.feeds.reading.archives import unpack
 from settlement.feeds.reading.grid import read_grid, read_header
 from settlement.feeds.reading.headers import recognise
 from settlement.feeds.reading.rows import typed_sheet
+from settlement.feeds.sheet import Refusal, Sheet
 
 
 def read(

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
-from settlement.feeds.feed import Refusal
+from settlement.feeds.sheet import Refusal
 
 MAX_NESTING = 3
 MAX_UNPACKED_BYTES = 2 * 1024**3

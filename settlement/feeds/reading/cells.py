@@ -82,7 +82,7 @@ _PARSERS: dict[Kind, Callable[[str], object]] = {
     Kind.DATE: _date,
     Kind.TIMESTAMP: _timestamp,
     Kind.DELIVERY_DATE: _date,
-    Kind.HOUR: _whole(1, 24),
+    Kind.HOUR: lambda text: _whole(1, 24)(text.removesuffix(":00")),
     Kind.INTERVAL: _whole(1, 4),
     Kind.REPEATED: _flag,
 }

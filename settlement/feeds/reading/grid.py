@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from settlement.feeds.feed import Refusal
+from settlement.feeds.sheet import Refusal
 
 _FIRST_LINE = re.compile(rb"[^\r\n]*")
 

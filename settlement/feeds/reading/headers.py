@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from settlement.feeds.feed import Feed, Refusal
+from settlement.feeds.feed import Feed
+from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Column
 
 

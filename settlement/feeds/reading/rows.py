@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.feed import Refusal, Sheet
 from settlement.feeds.reading import cells
 from settlement.feeds.reading.grid import Grid
 from settlement.feeds.reading.headers import Layout
+from settlement.feeds.sheet import Refusal, Sheet
 from settlement.market import clock
 from settlement.tables.columns import UTC_TIME, Column, Kind
 
@@ -92,7 +92,7 @@ def _moments(grid: Grid, found: dict[Column, int]) -> pa.Array:
 def _moment(parts: dict[Kind, Any]) -> datetime:
     wall = parts.get(Kind.TIMESTAMP) or datetime.combine(
         parts[Kind.DELIVERY_DATE],
-        time(parts[Kind.HOUR] - 1, 15 * (parts.get(Kind.INTERVAL, 1) - 1)),
+        time(parts.get(Kind.HOUR, 1) - 1, 15 * (parts.get(Kind.INTERVAL, 1) - 1)),
     )
     return clock.from_wall_clock(wall, parts.get(Kind.REPEATED))
 

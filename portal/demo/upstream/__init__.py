@@ -1,0 +1,5 @@
+"""The systems that feed the made-up market.
+
+Each module has `arrivals(market, start, end)`: by file name, what it would send in [start, end).
+It is asked every second, so it must be quick when there is nothing to send.
+"""

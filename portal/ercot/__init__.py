@@ -1,0 +1,1 @@
+"""ERCOT's own download protocols, so that existing clients work against Gridpost."""

@@ -1,0 +1,1 @@
+"""A QSE's settlement statements, and the calendar that they come on."""

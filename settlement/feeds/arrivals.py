@@ -1,0 +1,66 @@
+"""Enters a sheet that has passed its checks, and works out what it changes."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from settlement.changes import Change, Source
+from settlement.feeds.models import ScedRun, Slice, Submission, sced_runs_around
+from settlement.feeds.registry_loading import load_registry
+from settlement.feeds.sheet import Sheet
+from settlement.formulas.sced import LAST_MINUTES
+from settlement.market import clock
+
+# Runs further apart than this belong to separate loads of history, not to one outage.
+_NEIGHBOURING = timedelta(hours=12)
+
+
+def enter(
+    sheet: Sheet, slices: list[Slice], submission: Submission, backfill: bool
+) -> Iterable[Change]:
+    feed = sheet.feed
+    if feed.registry:
+        return filter(None, [load_registry(sheet, submission)])
+    for part in slices:
+        part.submission = submission
+    Slice.objects.bulk_create(slices)
+    if not feed.table.time:
+        return [Change(feed.name)] if slices else []
+    if feed.per_sced_run:
+        return _sced_changes(sheet, slices, submission, backfill)
+    life = max(feed.holds_for, clock.SECOND)
+    return [
+        Change(feed.name, part.first_time, part.last_time + life, opens=True, backfill=backfill)
+        for part in slices
+        if part.last_time
+    ]
+
+
+def _sced_changes(
+    sheet: Sheet, slices: list[Slice], submission: Submission, backfill: bool
+) -> list[Change]:
+    times = sheet.rows["sced_time"].unique().to_pylist()
+    changes = []
+    for part in slices:
+        runs = tuple(time for time in times if clock.operating_day(time) == part.day)
+        known = sced_runs_around(runs[0], runs[-1] + clock.SECOND)
+        new = tuple(sorted(set(runs) - set(known)))
+        ScedRun.objects.bulk_create(
+            [ScedRun(time=time, submission=submission) for time in new], ignore_conflicts=True
+        )
+        start, end = _reach(runs, known)
+        for source, named in ((sheet.feed.name, runs), (Source.SCED_RUNS, new)):
+            if named:
+                changes.append(Change(source, start, end, True, named, backfill))
+    return changes
+
+
+def _reach(runs: tuple[datetime, ...], known: list[datetime]) -> tuple[datetime, datetime]:
+    """The span whose prices these runs bear on: from the first interval that was waiting for a
+    later run to be known, until the next run takes over.
+    """
+    start, end = runs[0], runs[-1] + clock.SECOND
+    if known and start - _NEIGHBOURING <= known[0] < start:
+        start = min(start, known[0] + LAST_MINUTES)
+    if known and end <= known[-1] <= end + _NEIGHBOURING:
+        end = known[-1]
+    return start, end
