@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 
 from portal.api.base import LARGEST_ID, FileView, attachment, same_url, whole_number
 from portal.api.errors import ErrorSerializer
+from portal.audit import note_read
 from portal.lookups import report_or_404
 from postings.areas import Reader
 from postings.filters import check_names, parse_day, parsed
@@ -129,4 +130,5 @@ class PostingDownload(FileView):
     def get(self, request: Request, id: int) -> FileResponse:
         """The posting as it was posted: one CSV in a zip."""
         posting = get_object_or_404(Posting.objects.visible_to(request.user), pk=id)
+        note_read(request, posting.declaration)
         return attachment(posting.zip_file, posting.file_name, "application/zip")

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from portal.api.base import FileView, same_url, whole_number
 from portal.api.errors import ErrorSerializer
+from portal.audit import note_read
 from portal.lookups import report_or_404
 from postings.filters import COMMON_FILTERS, BadFilter, parse_query
 from postings.formats import FORMATS, cells
@@ -68,6 +69,7 @@ class ReportRows(FileView):
         paging = ["limit", "cursor"] if name == "json" else []
         query = parse_query(report, dict(parameters.lists()), ["format", *paging])
         rows = Rows(request.user, query, parameters.get("cursor", ""))
+        note_read(request, report)
         return _page(request, rows) if name == "json" else _stream(rows, name)
 
 

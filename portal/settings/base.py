@@ -1,4 +1,4 @@
-"""Where state lives: the home, the database, the broker and the log."""
+"""The apps, and where their state lives: the home, the database, the broker and the log."""
 
 from urllib.parse import quote
 
@@ -12,6 +12,27 @@ HOME = home.make_home()
 FILES_ROOT = HOME / "files"
 INBOX = HOME / "inbox"
 DEMO = (HOME / home.DEMO_MARKER).exists()
+
+INSTALLED_APPS = [
+    "portal",
+    "portal.accounts",
+    "postings",
+    "settlement.market",
+    "settlement.registry",
+    "settlement.feeds",
+    "settlement.runs",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "simple_history",
+]
 
 if env.str("DATABASE_URL", default=""):
     DATABASES = {"default": env.db("DATABASE_URL")}

@@ -1,4 +1,4 @@
-"""The site: its apps, pages and sign-in."""
+"""The site: its pages, sign-in and security."""
 
 from pathlib import Path
 
@@ -12,27 +12,6 @@ _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 SECRET_KEY = env.str("GRIDPOST_SECRET_KEY", default="") or home.secret_key(HOME)
 DEBUG = False
 ALLOWED_HOSTS = env.list("GRIDPOST_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
-
-INSTALLED_APPS = [
-    "portal",
-    "portal.accounts",
-    "postings",
-    "settlement.market",
-    "settlement.registry",
-    "settlement.feeds",
-    "settlement.runs",
-    "django.contrib.admin",
-    "django.contrib.auth",
-    "django.contrib.contenttypes",
-    "django.contrib.humanize",
-    "django.contrib.messages",
-    "django.contrib.sessions",
-    "django.contrib.staticfiles",
-    "drf_spectacular",
-    "drf_spectacular_sidecar",
-    "rest_framework",
-    "simple_history",
-]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

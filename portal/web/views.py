@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from portal.audit import note_read
 from portal.lookups import report_or_404
 from postings.catalog import reports_for
 from postings.filters import BadFilter, parse_query
@@ -53,6 +54,7 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
         context |= _rows(request.user, declared, dict(parameters.lists()), cursor)
     except BadFilter as error:
         return render(request, "report.html", {**context, "error": error}, status=400)
+    note_read(request, declared)
     return render(request, "report.html", context)
 
 

@@ -1,0 +1,90 @@
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+
+from tests.system.portal import PATIENCE_SECONDS, Portal, eventually
+
+LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if Path(__file__).parent in item.path.parents:
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+@pytest.fixture(scope="package")
+def chromium():
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not found:
+        pytest.skip("the browser tests need chromium on PATH")
+    return found
+
+
+@pytest.fixture(scope="package")
+def demo(chromium, tmp_path_factory):
+    """The running demo with its history settled. `logins` has each user's password and key.
+
+    GRIDPOST_TEST_DEMO_HOME keeps a home between runs, which spares loading the history again.
+    """
+    home = os.environ.get("GRIDPOST_TEST_DEMO_HOME") or tmp_path_factory.mktemp("demo") / "home"
+    portal = Portal(Path(home))
+    with portal.running("demo"):
+        printed = re.findall(r"user (\S+) +password (\S+) +API key (\S+)", portal.log.read_text())
+        portal.logins = {name: (password, key) for name, password, key in printed}
+
+        def settled_days():
+            page = portal.get("/api/v1/postings/", portal.logins["qse"][1], report="sog-settlement")
+            return len({posting["day"] for posting in page.json()["results"]})
+
+        for days in (1, 3):
+            eventually(lambda days=days: settled_days() >= days, "the demo's history settled")
+        yield portal
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=[LOOPBACK_ONLY])
+
+
+@pytest.fixture
+def page(demo, browser):
+    """A fresh visitor. Any console error fails the test, unless it takes it from `page.errors`."""
+    context = browser.new_context(base_url=demo.url)
+    context.set_default_timeout(PATIENCE_SECONDS * 250)
+    page = context.new_page()
+    page.errors = []
+    page.on("console", lambda said: said.type == "error" and page.errors.append(said.text))
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    yield page
+    context.close()
+    assert page.errors == []
+
+
+@pytest.fixture
+def sign_in(demo, page):
+    def sign_in(name, password=None):
+        page.goto("/accounts/login/")
+        page.fill("[name=username]", name)
+        page.fill("[name=password]", password or demo.logins[name][0])
+        page.press("[name=password]", "Enter")
+        page.wait_for_url(lambda url: "/login/" not in url)
+
+    return sign_in
+
+
+@pytest.fixture
+def check_accessibility(page):
+    def check():
+        found = Axe().run(page).response["violations"]
+        serious = [each for each in found if each["impact"] in ("serious", "critical")]
+        assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], page.url
+
+    return check
