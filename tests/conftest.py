@@ -29,3 +29,13 @@ def shared():
     if not (folder / "ercot").is_dir():
         pytest.skip("../shared, with ERCOT's files and the example days, is absent")
     return folder
+
+
+@pytest.fixture
+def postgres_url():
+    from tests.system.postgres import postgres_programs, running_postgres
+
+    if postgres_programs() is None:
+        pytest.skip("PostgreSQL's server is not installed")
+    with running_postgres() as url:
+        yield url

@@ -57,6 +57,9 @@ class Slice(models.Model):
     last_time = models.DateTimeField(null=True)
     row_count = models.BigIntegerField()
     file = models.CharField(max_length=200)
+    held = models.BooleanField(
+        default=False, help_text="It changes posted prices, and is kept on file but not applied."
+    )
 
     class Meta:
         indexes = [models.Index(fields=["feed", "day", "last_time"])]

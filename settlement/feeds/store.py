@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from settlement.feeds.feed import Feed
 from settlement.feeds.models import Slice
@@ -47,8 +47,20 @@ def write_slices(sheet: Sheet) -> list[Slice]:
     return slices
 
 
-def slices_of(feed: Feed, start: datetime | None, end: datetime | None) -> QuerySet[Slice]:
-    slices = Slice.objects.filter(feed=feed.name).order_by("submission_id", "id")
+def slices_of(
+    feed: Feed,
+    start: datetime | None,
+    end: datetime | None,
+    *,
+    submissions: Collection[int] | None = None,
+    also: Collection[int] = (),
+) -> QuerySet[Slice]:
+    """Those that are applied, and any held ones of `also`; or else exactly `submissions`' own."""
+    if submissions is None:
+        wanted = Q(held=False) | Q(submission__in=also)
+    else:
+        wanted = Q(submission__in=submissions)
+    slices = Slice.objects.filter(wanted, feed=feed.name).order_by("submission_id", "id")
     if start is None or end is None:
         return slices
     days = (clock.operating_day(start), clock.operating_day(end - timedelta.resolution))
