@@ -1,0 +1,51 @@
+"""What the Day-Ahead Market awarded, and what it owes for commitments."""
+
+from settlement.feeds.checks import known_participants
+from settlement.feeds.feed import Feed, Stage
+from settlement.feeds.signs import never_negative, never_positive
+from settlement.registry.kinds import ParticipantKind
+from settlement.tables.columns import Column, Table, number
+from settlement.tables.common import HOUR_DST_FLAG, OPERATING_HOUR, QSE, SETTLEMENT_POINT
+
+_KNOWN_QSES = known_participants("qse", ParticipantKind.QSE)
+
+DAM_ENERGY_AWARDS = Feed(
+    "dam-energy-awards",
+    "Energy that each QSE bought and sold day-ahead. No row means no award.",
+    Table(
+        (
+            *OPERATING_HOUR,
+            QSE,
+            SETTLEMENT_POINT,
+            Column(
+                "determinant",
+                "Determinant",
+                "DAEP is energy bought, and DAES energy sold.",
+                choices=("DAEP", "DAES"),
+            ),
+            number("mw", "AwardMW", "The quantity. Its direction is in the determinant.", "MW"),
+            HOUR_DST_FLAG,
+        ),
+        key=("hour", "qse", "point", "determinant"),
+    ),
+    protected="Day-Ahead Market awards by QSE",
+    stage=Stage.SUPPORTING,
+    checks=(_KNOWN_QSES, never_negative("mw", "an award is zero or more")),
+)
+
+DAM_MAKE_WHOLE = Feed(
+    "dam-make-whole",
+    "Each hour's total of Day-Ahead Make-Whole Payments. An hour with none needs a zero.",
+    Table(
+        (
+            *OPERATING_HOUR,
+            number("amount", "DAMWAMTTOT", "The total paid. Payments are negative.", "$"),
+            HOUR_DST_FLAG,
+        ),
+        key=("hour",),
+    ),
+    stage=Stage.SUPPORTING,
+    checks=(never_positive("amount", "a payment is zero or negative"),),
+)
+
+FEEDS = (DAM_ENERGY_AWARDS, DAM_MAKE_WHOLE)
