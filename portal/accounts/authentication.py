@@ -1,4 +1,3 @@
-from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -7,9 +6,6 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
 from portal.accounts.models import ApiKey, User
-
-# Recording every use would make every read a write.
-_LAST_USE_PRECISION = timedelta(minutes=1)
 
 
 class ApiKeyAuthentication(TokenAuthentication):
@@ -20,8 +16,7 @@ class ApiKeyAuthentication(TokenAuthentication):
         found = ApiKey.valid(key, now)
         if found is None:
             raise AuthenticationFailed("This API key is unknown, expired or revoked.")
-        if found.last_used_at is None or now - found.last_used_at > _LAST_USE_PRECISION:
-            ApiKey.objects.filter(pk=found.pk).update(last_used_at=now)
+        found.note_use(now)
         return found.user, found
 
 

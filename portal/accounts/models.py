@@ -1,6 +1,6 @@
 import hashlib
 import secrets
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
@@ -11,6 +11,8 @@ from postings.areas import Reader, Role
 from settlement.registry.models import Participant
 
 _KEY_PREFIX = "gp_"
+# Recording every use would make every read a write.
+_LAST_USE_PRECISION = timedelta(minutes=1)
 
 
 class User(AbstractUser):
@@ -67,6 +69,10 @@ class ApiKey(models.Model):
     def valid(cls, key: str, now: datetime) -> "ApiKey | None":
         keys = cls.objects.filter(sha256=_hashed(key), revoked_at=None, user__is_active=True)
         return keys.exclude(expires_at__lte=now).select_related("user__participant").first()
+
+    def note_use(self, now: datetime) -> None:
+        if self.last_used_at is None or now - self.last_used_at > _LAST_USE_PRECISION:
+            ApiKey.objects.filter(pk=self.pk).update(last_used_at=now)
 
 
 def _hashed(key: str) -> str:
