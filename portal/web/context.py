@@ -1,8 +1,35 @@
+"""What every page's frame needs."""
+
+from typing import NamedTuple
+
 from django.conf import settings
 from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
 
-from postings.areas import Area
+from postings.areas import Area, Reader, Role
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+    current: bool = False
 
 
 def portal(request: HttpRequest) -> dict[str, object]:
-    return {"demo": settings.DEMO, "areas": list(Area)}
+    return {"demo": settings.DEMO, "navigation": lambda: _navigation(request)}
+
+
+def _navigation(request: HttpRequest) -> list[Link]:
+    reader = Reader.of(request.user) if hasattr(request, "user") else Reader()
+    links = {area.value.title(): reverse("area", args=[area.value]) for area in Area}
+    for label, name, shown in [
+        ("Statements", "statements", reader.staff or Role.EXTRACTS in reader.roles),
+        ("Status", "status", True),
+        ("API", "api-docs", True),
+        ("Staff", "admin:index", reader.staff),
+    ]:
+        try:
+            links |= {label: reverse(name)} if shown else {}
+        except NoReverseMatch:
+            continue
+    return [Link(label, url, request.path.startswith(url)) for label, url in links.items()]
