@@ -55,12 +55,10 @@ def slices_of(
     submissions: Collection[int] | None = None,
     also: Collection[int] = (),
 ) -> QuerySet[Slice]:
-    """Those that are applied, and any held ones of `also`; or else exactly `submissions`' own."""
-    if submissions is None:
-        wanted = Q(held=False) | Q(submission__in=also)
-    else:
-        wanted = Q(submission__in=submissions)
-    slices = Slice.objects.filter(wanted, feed=feed.name).order_by("submission_id", "id")
+    """The applied ones, or only those of `submissions`; and on top, the held ones in `also`."""
+    applied = Q(held=False) if submissions is None else Q(held=False, submission__in=submissions)
+    slices = Slice.objects.filter(applied | Q(pk__in=also), feed=feed.name)
+    slices = slices.order_by("held", "submission_id", "id")
     if start is None or end is None:
         return slices
     days = (clock.operating_day(start), clock.operating_day(end - timedelta.resolution))
