@@ -16,6 +16,9 @@ Usage: gridpost COMMAND [options]
   export     Print a report's rows as CSV
   reconcile  Compare a file that ERCOT published with our figures
   adduser    Create a user and print an API key
+  verify     Check every stored file against its hash
+  backup     Copy the home, while the portal runs
+  restore    Bring a backup into an empty home
 
 `gridpost COMMAND --help` says more, and `gridpost help` adds Django's own commands.
 State lives in GRIDPOST_HOME, by default ~/.gridpost."""
@@ -42,6 +45,6 @@ def _enter_demo_home() -> None:
     """Made-up figures must never reach a real portal's files, database or broker."""
     if not (home.home_path() / home.DEMO_MARKER).exists():
         os.environ["GRIDPOST_HOME"] = str(home.make_home() / "demo")
-    for setting in ("DATABASE_URL", "REDIS_URL"):
+    for setting in ("DATABASE_URL", "REDIS_URL", "GRIDPOST_FILES_URL"):
         os.environ.pop(setting, None)
     (home.make_home() / home.DEMO_MARKER).touch()

@@ -3,7 +3,8 @@ from django.contrib import admin
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from portal.api.health import health
+from portal.upkeep.health import health
+from portal.upkeep.metrics import Metrics
 
 admin.site.site_header = admin.site.site_title = "Gridpost staff"
 if settings.DEMO:
@@ -23,5 +24,6 @@ urlpatterns = [
         name="api-docs",
     ),
     path("healthz", health, name="health"),
+    path("metrics", Metrics.as_view(), name="metrics"),
     path("admin/", admin.site.urls),
 ]

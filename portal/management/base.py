@@ -13,9 +13,17 @@ from portal.home import locked
 from postings.filters import parse_day
 
 
+def migrate_home() -> None:
+    with locked(settings.HOME / "migrate.lock"):
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            call_command("migrate", verbosity=0, skip_checks=True)
+
+
 class HomeCommand(BaseCommand):
     """Prepares a new or older home before it runs."""
 
+    migrates_first = True
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
         "--version",
@@ -27,10 +35,8 @@ class HomeCommand(BaseCommand):
     }
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        with locked(settings.HOME / "migrate.lock"):
-            executor = MigrationExecutor(connection)
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-                call_command("migrate", verbosity=0, skip_checks=True)
+        if self.migrates_first:
+            migrate_home()
         return super().execute(*args, **options)
 
     def note(self, message: object) -> None:

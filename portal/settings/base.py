@@ -3,6 +3,7 @@
 from urllib.parse import quote
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from portal import home
 
@@ -10,12 +11,17 @@ env = environ.Env()
 
 HOME = home.make_home()
 FILES_ROOT = HOME / "files"
+FILES_URL = env.str("GRIDPOST_FILES_URL", default="")
+if FILES_URL and not FILES_URL.startswith("s3://"):
+    raise ImproperlyConfigured("GRIDPOST_FILES_URL must look like s3://bucket/prefix")
+CACHE_BYTES = env.float("GRIDPOST_CACHE_GB", default=10) * 1024**3
 INBOX = HOME / "inbox"
 DEMO = (HOME / home.DEMO_MARKER).exists()
 
 INSTALLED_APPS = [
     "portal",
     "portal.accounts",
+    "portal.upkeep",
     "postings",
     "settlement.market",
     "settlement.registry",
@@ -39,7 +45,9 @@ if env.str("DATABASE_URL", default=""):
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "gridpost.db"}}
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
-if "sqlite" in DATABASES["default"]["ENGINE"]:
+if "postgres" in DATABASES["default"]["ENGINE"]:
+    DATABASES["default"]["ENGINE"] = "portal.postgres"
+else:
     DATABASES["default"]["OPTIONS"] = {
         "init_command": "PRAGMA journal_mode = WAL",
         # Writers queue at the start of a transaction instead of failing in the middle of it.
@@ -59,8 +67,16 @@ CELERY_BROKER_URL = REDIS_URL or f"redis+socket://{quote(str(BROKER_SOCKET))}"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"()": "portal.upkeep.logs.PlainFormatter"},
+        "json": {"()": "portal.upkeep.logs.JsonFormatter"},
+    },
+    "handlers": {
+        "stderr": {
+            "class": "logging.StreamHandler",
+            "formatter": env.str("GRIDPOST_LOG_FORMAT", default="plain"),
+        }
+    },
     "root": {"handlers": ["stderr"], "level": env.str("GRIDPOST_LOG_LEVEL", default="WARNING")},
     "loggers": {"django.request": {"level": "ERROR"}},
 }

@@ -1,16 +1,19 @@
-"""Stored files. Each is written once, under a new name, and synced before any row refers to it."""
+"""Stored files. Each is written once, under a new name, and is safe before any row refers to it."""
 
 import hashlib
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 from django.conf import settings
+
+from settlement.tables import bucket
 
 ROW_GROUP_ROWS = 60_000
 PARQUET_OPTIONS = {"compression": "zstd", "store_decimal_as_integer": True}
@@ -21,12 +24,88 @@ def new_name(folder: str, suffix: str) -> str:
 
 
 def local_path(name: str) -> Path:
-    return settings.FILES_ROOT / name
+    """Where to read the file. With a bucket, this is a copy, fetched if need be."""
+    path = settings.FILES_ROOT / name
+    if bucket.in_use():
+        bucket.fetch(name, path)
+    return path
 
 
 @contextmanager
 def writing(name: str) -> Iterator[BinaryIO]:
-    path = local_path(name)
+    with _writing_here(name) as file:
+        yield file
+    _keep(name)
+
+
+def write(name: str, content: bytes) -> None:
+    with writing(name) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing_rows(folder: str, schema: pa.Schema) -> Iterator["RowWriter"]:
+    """For more rows than fit in memory. Afterwards the writer has the file's `name`."""
+    draft = new_name(folder, ".draft")
+    with _writing_here(draft) as file, RowWriter(file, schema, **PARQUET_OPTIONS) as writer:
+        yield writer
+    path = settings.FILES_ROOT / draft
+    writer.name = _rows_name(folder, sha256_of(path))
+    path.rename(settings.FILES_ROOT / writer.name)
+    _keep(writer.name)
+
+
+class RowWriter(pq.ParquetWriter):
+    name: str
+
+
+def write_rows(folder: str, rows: pa.Table) -> str:
+    buffer = pa.BufferOutputStream()
+    pq.write_table(rows, buffer, row_group_size=ROW_GROUP_ROWS, **PARQUET_OPTIONS)
+    content = buffer.getvalue()
+    name = _rows_name(folder, sha256(content))
+    write(name, content)
+    return name
+
+
+def _rows_name(folder: str, digest: str) -> str:
+    """A Parquet file carries its own hash in its name, for `verify`."""
+    return f"{folder}/{uuid.uuid4().hex[:12]}.{digest}.parquet"
+
+
+def sha256_in_name(name: str) -> str:
+    found = re.search(r"\.([0-9a-f]{64})\.", PurePosixPath(name).name)
+    return found[1] if found else ""
+
+
+def read_rows(name: str, schema: pa.Schema, filters: list[tuple] | None = None) -> pa.Table:
+    """A field that the schema has gained since the file was written reads as missing."""
+    return pq.read_table(local_path(name), schema=schema, filters=filters, partitioning=None)
+
+
+def delete(name: str) -> None:
+    if bucket.in_use():
+        bucket.delete(name)
+    (settings.FILES_ROOT / name).unlink(missing_ok=True)
+
+
+def open_original(name: str) -> BinaryIO:
+    """The stored file itself, never a copy of it."""
+    return bucket.open_file(name) if bucket.in_use() else (settings.FILES_ROOT / name).open("rb")
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def _writing_here(name: str) -> Iterator[BinaryIO]:
+    path = settings.FILES_ROOT / name
     _make_folder(path.parent)
     try:
         with path.open("xb") as file:
@@ -36,32 +115,13 @@ def writing(name: str) -> Iterator[BinaryIO]:
     except BaseException:
         path.unlink(missing_ok=True)
         raise
+
+
+def _keep(name: str) -> None:
+    path = settings.FILES_ROOT / name
     _sync_folder(path.parent)
-
-
-def write(name: str, content: bytes) -> None:
-    with writing(name) as file:
-        file.write(content)
-
-
-def write_rows(folder: str, rows: pa.Table) -> str:
-    name = new_name(folder, ".parquet")
-    with writing(name) as file:
-        pq.write_table(rows, file, row_group_size=ROW_GROUP_ROWS, **PARQUET_OPTIONS)
-    return name
-
-
-def read_rows(name: str, schema: pa.Schema, filters: list[tuple] | None = None) -> pa.Table:
-    """A field that the schema has gained since the file was written reads as missing."""
-    return pq.read_table(local_path(name), schema=schema, filters=filters, partitioning=None)
-
-
-def delete(name: str) -> None:
-    local_path(name).unlink(missing_ok=True)
-
-
-def sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    if bucket.in_use():
+        bucket.put(name, path)
 
 
 def _make_folder(folder: Path) -> None:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from portal.accounts.models import User
+from portal.celery import QUEUES
+from portal.upkeep import heartbeats
 from postings import publishing
 from postings.models import Posting
 from settlement.feeds.models import Submission
@@ -70,6 +72,8 @@ def build_world():
         "withdrawn": current.get(report="lmp-by-point", period_start=at("13:00")),
     }
     publishing.withdraw(postings["withdrawn"], "Sent in error")
+    for queue in QUEUES:
+        heartbeats.beat(queue)
     users = {
         "anonymous": None,
         "other": market.user("other", "QB", ["extracts"]),

@@ -1,13 +1,17 @@
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
+
+from portal.upkeep.heartbeats import silent_queues
 
 
 @require_safe
 def health(request: HttpRequest) -> JsonResponse:
     try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
+        silent = silent_queues()
     except DatabaseError:
         return JsonResponse({"status": "the database does not answer"}, status=503)
+    if silent:
+        fault = f"beat, the broker or the {' and '.join(silent)} worker has stopped"
+        return JsonResponse({"status": fault}, status=503)
     return JsonResponse({"status": "ok"})

@@ -1,0 +1,1 @@
+"""Keeping a portal sound: health, metrics, logs, verification and backups."""

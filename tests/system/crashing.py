@@ -1,0 +1,133 @@
+"""Breaks off some work at each of its steps in turn, lets it recover, and prints what is left.
+
+Run as `python -m tests.system.crashing WORK FAULT`. A step is a file sync, a database write or a
+commit. Each try is a forked process with a fresh copy of the home, so the kill is a real one.
+"""
+
+import errno
+import itertools
+import json
+import os
+import shutil
+import signal
+import sys
+import traceback
+from contextlib import suppress
+from datetime import timedelta
+
+import django
+
+django.setup()
+
+import time_machine  # noqa: E402
+from django.conf import settings  # noqa: E402
+from django.db import OperationalError, connection  # noqa: E402
+from django.utils import timezone  # noqa: E402
+
+from portal.management.base import migrate_home  # noqa: E402
+from portal.upkeep import inventory  # noqa: E402
+from postings import building  # noqa: E402
+from postings.models import Posting  # noqa: E402
+from settlement.feeds.models import Submission  # noqa: E402
+from settlement.runs.models import SettlementRun  # noqa: E402
+from settlement.runs.running import settle_due  # noqa: E402
+from tests import market  # noqa: E402
+from tests.market import at  # noqa: E402
+
+REPORTS = ("lmp-by-point", "sog-settlement")
+UNREACHED = 3
+
+
+def publish():
+    building.publish_due(building.ready().filter(report__in=REPORTS))
+
+
+def send():
+    market.point_lmps({at("12:00"): {"HB_WEST": 2}, at("13:00"): {"HB_WEST": 3}})
+
+
+def prepare(work):
+    """A new version, a first posting and a settlement, done as far as `work`."""
+    migrate_home()
+    market.register(market.Unit("SOLAR"))
+    market.point_lmps({at("12:00"): {"HB_WEST": 1}})
+    publish()
+    if work == "settling":
+        market.solar_day()
+    if work != "sending":
+        send()
+
+
+def outcome():
+    postings = Posting.objects.order_by("report", "period_start", "recipient_id", "version")
+    return {
+        "postings": [f"{each} {each.status} {each.csv_sha256}" for each in postings],
+        "submissions": Submission.objects.filter(state="accepted").count(),
+        "settled": SettlementRun.objects.filter(state="done").count(),
+    }
+
+
+def break_at(step, fault, work):
+    count = itertools.count()
+
+    def guarded(action, error):
+        def act(*args, **kwargs):
+            # A disk that has filled stays full.
+            if next(count) >= step:
+                if fault == "kill":
+                    os.kill(os.getpid(), signal.SIGKILL)
+                raise error
+            return action(*args, **kwargs)
+
+        return act
+
+    def on_sql(execute, sql, *rest):
+        writes = sql.startswith(("INSERT", "UPDATE", "DELETE"))
+        return (guarded(execute, full) if writes else execute)(sql, *rest)
+
+    full = OperationalError("database or disk is full")
+    os.fsync = guarded(os.fsync, OSError(errno.ENOSPC, "No space left on device"))
+    connection.commit = guarded(connection.commit, full)
+    with connection.execute_wrapper(on_sql), suppress(OSError, OperationalError):
+        work()
+    return UNREACHED if next(count) <= step else 0
+
+
+def recover(work):
+    faults = list(inventory.faults(inventory.stored_files()))
+    with time_machine.travel(timezone.now() + timedelta(hours=1)):
+        work()
+        publish()
+    print(json.dumps({"faults": faults, **outcome()}), flush=True)
+
+
+def forked(action, *args):
+    if child := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    try:
+        code = action(*args) or 0
+        connection.close()
+    except BaseException:
+        traceback.print_exc()
+        code = 1
+    os._exit(code)
+
+
+def main(name, fault):
+    work = {"sending": send, "publishing": publish, "settling": settle_due}[name]
+    pristine = settings.HOME.with_name("pristine")
+    with time_machine.travel(at(day=market.DAY + timedelta(days=7))) as traveller:
+        assert forked(prepare, name) == 0
+        shutil.copytree(settings.HOME, pristine)
+        traveller.shift(timedelta(hours=1))
+        for step in itertools.count():
+            shutil.rmtree(settings.HOME)
+            shutil.copytree(pristine, settings.HOME)
+            ended = forked(break_at, step, fault, work)
+            assert ended in (UNREACHED, -signal.SIGKILL if fault == "kill" else 0), ended
+            assert forked(recover, work) == 0
+            if ended == UNREACHED:
+                return
+
+
+main(*sys.argv[1:])

@@ -1,0 +1,46 @@
+import threading
+from datetime import timedelta
+
+from tests.market import DAY, RUN, at, run_cells, text
+from tests.system.portal import Portal, eventually
+
+
+def test_a_backup_of_a_busy_portal_restores_to_the_same_bytes(tmp_path):
+    portal, restored = Portal(tmp_path / "home"), Portal(tmp_path / "restored")
+    key, backed_up = portal.key("feeder", "--role", "feeds"), threading.Event()
+
+    def keep_sending():
+        run = at()
+        while not backed_up.wait(0.2):
+            portal.send(text(f"{RUN},SettlementPoint,LMP", [f"{run_cells(run)},HB_WEST,1"]), key)
+            run += timedelta(seconds=10)
+
+    with portal.running():
+        sender = threading.Thread(target=keep_sending)
+        sender.start()
+        try:
+            eventually(lambda: portal.get("/api/v1/postings/").json()["results"], "a posting")
+            portal.command("backup", tmp_path / "backup")
+        finally:
+            backed_up.set()
+            sender.join()
+
+    assert (
+        "needs an empty one" in portal.command("restore", tmp_path / "backup", check=False).stderr
+    )
+    [zipped, *_] = (tmp_path / "backup").rglob("*.zip")
+    content = zipped.read_bytes()
+    zipped.write_bytes(b"rotten")
+    assert "has changed" in restored.command("restore", tmp_path / "backup", check=False).stderr
+    zipped.write_bytes(content)
+
+    restored.command("restore", tmp_path / "backup")
+    assert "are intact" in restored.command("verify").stdout
+    for file in (path for path in (restored.home / "files").rglob("*") if path.is_file()):
+        assert file.read_bytes() == (portal.home / file.relative_to(restored.home)).read_bytes()
+    rows, all_rows = (
+        set(each.command("export", "lmp-by-point", "--day", DAY).stdout.splitlines())
+        for each in (restored, portal)
+    )
+    assert len(rows) > 1
+    assert rows <= all_rows
