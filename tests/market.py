@@ -15,7 +15,7 @@ from portal.accounts.models import ApiKey, User
 from postings import building
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
-from settlement.registry.models import Participant
+from settlement.registry.models import Participant, Resource
 
 CHICAGO = ZoneInfo("America/Chicago")
 DAY = date(2026, 6, 10)
@@ -139,13 +139,21 @@ def adders(values, names="RTRDPA"):
 
 
 def flat_prices(lmps, day=DAY):
-    """The same bus LMPs all day, with no adder. A run every hour is enough to price it."""
+    """The same bus LMPs all day, with no adder. A run every hour is enough to price it.
+
+    Each registered unit's bus has 1 MW of load, and each Base Point is zero.
+    """
     runs = [*moments(day, 60), at("23:55", day)]
     bus_lmps(dict.fromkeys(runs, lmps))
     if day < date(2025, 12, 5):
         adders(dict.fromkeys(runs, "0,0"), "RTORPA,RTORDPA")
     else:
         adders(dict.fromkeys(runs, 0))
+    units = Resource.objects.on(day)
+    if loaded := {f"{unit.name}_BUS": 1 for unit in units if f"{unit.name}_BUS" in lmps}:
+        by_run("ElectricalBus,LoadMW", dict.fromkeys(runs, loaded))
+    if idle := {unit.name: "0,0" for unit in units if unit.settlement_point}:
+        by_run("ResourceName,BasePointMW,TelemeteredMW", dict.fromkeys(runs, idle))
 
 
 def readings(mwh, day=DAY):

@@ -31,7 +31,7 @@ def faults(hashes: Mapping[str, str]) -> Iterator[str]:
     for name, expected in hashes.items():
         try:
             with files.open_original(name) as file:
-                found = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+                found = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
         except FileNotFoundError:
             yield f"missing: {name}"
         except OSError as error:

@@ -85,7 +85,19 @@ def read(
         rows = files.read_rows(part.file, table.schema, filters or None)
         parts.append(rows.append_column(SUBMISSION, pa.repeat(part.submission_id, len(rows))))
     rows = pa.concat_tables(parts)
-    return _latest(rows, table.key) if _overlap(slices) else rows
+    if not _overlap(slices):
+        return rows
+    restates = getattr(feed, "restates", False)
+    return _latest(_restated(rows, table.time) if restates else rows, table.key)
+
+
+def _restated(rows: pa.Table, time: str) -> pa.Table:
+    """Each time's rows from the last submission that has any."""
+    if not time:
+        return rows.filter(pc.equal(rows[SUBMISSION], pc.max(rows[SUBMISSION])))
+    last = rows.group_by(time).aggregate([(SUBMISSION, "max")])
+    wanted = last[f"{SUBMISSION}_max"].take(pc.index_in(rows[time], last[time]))
+    return rows.filter(pc.equal(rows[SUBMISSION], wanted))
 
 
 def _overlap(slices: list[Slice]) -> bool:
