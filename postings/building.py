@@ -10,10 +10,12 @@ import pyarrow as pa
 from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
-from postings import publishing
-from postings.catalog import REPORTS
+from postings import bundles, documents, publishing
+from postings.catalog import BUNDLE_OF, REPORTS
 from postings.drafts import Draft
 from postings.models import Duty
+from postings.packing import Packed
+from postings.passing import pass_on
 from postings.report import Job, Report
 from postings.run_duties import waiting_for
 from settlement.feeds.models import Slice
@@ -23,6 +25,7 @@ from settlement.tables.frames import conform
 
 # With more input rows than this in a day, a report is built an hour at a time to bound memory.
 _ROWS_AT_ONCE = 500_000
+_USUAL_COLUMNS = 8
 
 
 def ready(now: datetime | None = None) -> QuerySet[Duty]:
@@ -42,10 +45,14 @@ def publish_due(duties: QuerySet[Duty], until: datetime | None = None) -> Counte
 
 def _batches(duties: QuerySet[Duty]) -> Iterator[list[Duty]]:
     slugs = set(duties.values_list("report", flat=True))
+    slugs |= {BUNDLE_OF[slug].slug for slug in slugs if slug in BUNDLE_OF}
     for report in (report for slug, report in REPORTS.items() if slug in slugs):
         # Read just before building: each duty's input count must not be newer than its input.
         found = list(duties.filter(report=report.slug).order_by("run_id", "period_start"))
         hourly = len(found) > 1 and _input_rows(report, found[0]) > _ROWS_AT_ONCE
+        if report.packed:
+            yield from ([duty] for duty in found)
+            continue
         for _, batch in groupby(found, lambda duty: _batch_key(duty, hourly)):  # noqa: B023
             yield list(batch)
 
@@ -56,7 +63,8 @@ def _batch_key(duty: Duty, hourly: bool) -> tuple[int | None, float]:
 
 def _input_rows(report: Report, duty: Duty) -> int:
     slices = Slice.objects.filter(feed__in=[feed.name for feed in report.inputs], day=duty.day)
-    return slices.aggregate(rows=Sum("row_count"))["rows"] or 0
+    rows = slices.aggregate(rows=Sum("row_count"))["rows"] or 0
+    return rows * max(1, len(report.table.columns) // _USUAL_COLUMNS)  # A wide row is several.
 
 
 def _publish_batch(duties: list[Duty]) -> list[Duty]:
@@ -70,6 +78,7 @@ def _publish_batch(duties: list[Duty]) -> list[Duty]:
         publishing.record_failure(duties[0], error)
         return duties
     times = rows[report.table.time].to_numpy()
+    packed = figures if isinstance(figures, Packed) else Packed(rows)
     drafts = []
     for duty in duties:
         start, end = duty.period_start, duty.period_end
@@ -83,6 +92,8 @@ def _publish_batch(duties: list[Duty]) -> list[Duty]:
                 incomplete=figures.incomplete.get(start, ""),
                 evidence=figures.evidence.get(start),
                 submission_ids=inputs.submissions(start, end),
+                archive=packed.archives.get(start),
+                notice=packed.notice,
             )
         )
     publishing.publish(drafts)
@@ -93,7 +104,11 @@ def _build(report: Report, inputs: Inputs, duties: list[Duty]) -> Figures:
     starts, run = [duty.period_start for duty in duties], duties[0].run
     if run and run.state != SettlementRun.State.DONE:
         return Figures(report.table.schema.empty_table(), dict.fromkeys(starts, waiting_for(run)))
-    job = Job(inputs, starts, duties[-1].period_end, run)
+    job = Job(inputs, starts, duties[-1].period_end, run, [duty.period_end for duty in duties])
     if report.build:
         return report.build(job)
-    return Figures(inputs.rows(report.inputs[0], starts[0], job.end))
+    if report.members:
+        return bundles.build(duties[0], inputs.rules)
+    if report.packed:
+        return documents.as_last_posted(duties[0])
+    return pass_on(report.inputs[0], job, report.schedule.snapshot)

@@ -23,6 +23,10 @@ class Draft:
     incomplete: str = ""
     evidence: Any = None
     submission_ids: list[int] = field(default_factory=list)
+    archive: bytes | None = None
+    """The zip, if it holds files and the rows only list them."""
+    notice: str = ""
+    """Why some of those files, or all, are withheld."""
 
 
 def write_version(
@@ -34,14 +38,17 @@ def write_version(
     """
     duty, report = draft.duty, draft.duty.declaration
     layout = report.table.layout(draft.rules)
-    text = b"".join(csv_file.write(report, layout, [rows]))
+    text = b"".join(csv_file.write(report, [c for c in layout if not c.query_only], [rows]))
     csv_sha256, incomplete = files.sha256(text), bool(draft.incomplete)
     stands = earlier and (earlier.withdrawn_at is None or duty.held)
     if earlier and stands and (earlier.csv_sha256, earlier.incomplete) == (csv_sha256, incomplete):
         return None
     backfilled = duty.backfill and earlier is None
     stamp = backfill_time(duty) if backfilled else timezone.now()
-    file_name, content = zipped.zip_csv(duty, recipient, stamp, text)
+    if draft.archive is None:
+        file_name, content = zipped.zip_csv(duty, recipient, stamp, text)
+    else:
+        file_name, content = zipped.archive_name(duty, recipient, stamp), draft.archive
     folder = f"postings/{report.slug}/{duty.day}"
     zip_file = files.new_name(folder, ".zip")
     files.write(zip_file, content)

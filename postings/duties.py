@@ -1,6 +1,7 @@
 """Keeps the due table: opens a duty for each period due, and marks it when its input changes."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -10,11 +11,11 @@ from django.db.models.functions import Least
 from django.dispatch import receiver
 from django.utils import timezone
 
-from postings.catalog import REPORTS
-from postings.models import Duty, Ledger, in_span
+from postings.catalog import BUNDLE_OF, REPORTS
+from postings.models import Duty, Ledger
 from postings.queueing import wake_worker
 from postings.report import Report
-from postings.schedule import EachSCEDRun, Period
+from postings.schedule import EachSCEDRun, Period, Schedule
 from settlement.changes import Change, Source, input_changed
 from settlement.market import clock
 from settlement.runs.calendar import schedule_day
@@ -26,16 +27,54 @@ _PROMPT_SPAN = timedelta(hours=2)
 @receiver(input_changed)
 def _input_changed(change: Change, **_: Any) -> None:
     prompt = bool(change.start and change.end and change.end - change.start <= _PROMPT_SPAN)
+    # Reports on one schedule are marked together, so that a SCED run costs few queries.
+    slugs_on: dict[Schedule, list[str]] = defaultdict(list)
+    opened: list[Duty] = []
     for report in REPORTS.values():
         if not _bears_on(change, report):
             continue
-        duties = Duty.objects.filter(in_span(report, change.start, change.end))
-        if change.times and isinstance(report.schedule, EachSCEDRun):
-            duties = duties.filter(period_start__range=(change.times[0], change.times[-1]))
-        _mark(duties, prompt=prompt, early=report.schedule.may_be_early)
-        if change.opens:
-            _open(report, report.schedule.shown_by(change), prompt, change.backfill)
+        if report.schedule.restates_the_past:
+            slugs_on[report.schedule].append(report.slug)
+        periods = _shown_by(change, report)
+        if not report.schedule.restates_the_past:
+            starts = [period.start for period in periods]
+            _mark(Duty.objects.filter(report=report.slug, period_start__in=starts), prompt=False)
+        opened += _duties(report, periods, prompt, change.backfill)
+    for schedule, slugs in slugs_on.items():
+        duties = _touched(change, schedule).filter(report__in=slugs)
+        _mark(duties, prompt=prompt and schedule.urgent, early=schedule.may_be_early)
+    Duty.objects.bulk_create(opened, ignore_conflicts=True)
     wake_worker(prompt)
+
+
+def _touched(change: Change, schedule: Schedule) -> QuerySet[Duty]:
+    duties = Duty.objects.all()
+    if change.times and isinstance(schedule, EachSCEDRun):
+        return duties.filter(period_start__range=(change.times[0], change.times[-1]))
+    if change.start:
+        earliest = change.start - schedule.longest_period
+        duties = duties.filter(period_start__gte=earliest, period_end__gt=change.start)
+    return duties.filter(period_start__lt=change.end) if change.end else duties
+
+
+def _shown_by(change: Change, report: Report) -> list[Period]:
+    schedule = report.schedule
+    if schedule.once_live and report.inputs and change.source == report.inputs[0].name:
+        return schedule.shown_by(change) if change.opens or not change.start else []
+    if not schedule.once_live:
+        return schedule.shown_by(change) if change.opens else []
+    # No clock says when SCED runs, so a run that any feed names is due from every live one.
+    each_run = change.source == Source.SCED_RUNS and isinstance(schedule, EachSCEDRun)
+    return _since_live(report, schedule.shown_by(change)) if each_run else []
+
+
+def _since_live(report: Report, periods: list[Period]) -> list[Period]:
+    """The periods from the report's first duty on."""
+    if not (periods and report.schedule.once_live):
+        return periods
+    starts = Duty.objects.filter(report=report.slug).values_list("period_start", flat=True)
+    first = starts.order_by("period_start").first()
+    return [period for period in periods if first and period.start >= first]
 
 
 def _bears_on(change: Change, report: Report) -> bool:
@@ -59,20 +98,26 @@ def rebuild(duties: QuerySet[Duty]) -> int:
         )
 
 
-def _open(report: Report, periods: Iterable[Period], prompt: bool, backfill: bool = False) -> None:
-    now = timezone.now()
+def _duties(
+    report: Report, periods: Sequence[Period], prompt: bool, backfill: bool = False
+) -> list[Duty]:
+    """Unsaved, with those of the multi-file zip that holds the report."""
+    now, schedule = timezone.now(), report.schedule
     duties = [
         Duty(
             report=report.slug,
             period_start=period.start,
             **report.dates_of(period),
-            try_at=min(period.due_at, now) if report.schedule.may_be_early else period.due_at,
-            prompt=prompt,
+            try_at=min(period.due_at, now) if schedule.may_be_early else period.due_at,
+            prompt=prompt and schedule.urgent,
             backfill=backfill and period.due_at < now,
         )
         for period in periods
     ]
-    Duty.objects.bulk_create(duties, ignore_conflicts=True)
+    if periods and (bundle := BUNDLE_OF.get(report.slug)):
+        span = Change(report.slug, periods[0].start, periods[-1].end)
+        duties += _duties(bundle, bundle.schedule.shown_by(span), prompt, backfill)
+    return duties
 
 
 def open_elapsed(now: datetime) -> None:
@@ -84,7 +129,9 @@ def open_elapsed(now: datetime) -> None:
         ledger = Ledger.lock()
         since = ledger.watched_until or now
         for report in REPORTS.values():
-            _open(report, report.schedule.elapsed(since, now), now - since <= _PROMPT_SPAN)
+            periods = _since_live(report, report.schedule.elapsed(since, now))
+            duties = _duties(report, periods, now - since <= _PROMPT_SPAN)
+            Duty.objects.bulk_create(duties, ignore_conflicts=True)
         for day in clock.days_between(clock.operating_day(since), clock.operating_day(now))[:-1]:
             schedule_day(day)
         ledger.watched_until = max(since, now)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from settlement.figures.injection import Injection
 from settlement.formulas.exact import Exact
@@ -25,6 +26,8 @@ class Gate:
     """The rule in words, for any reader."""
     judge: Callable[[Any, Rules], Verdict]
     """Given the builder's evidence for one period."""
+    redact: Callable[[pa.Table, Any, Rules], pa.Table] | None = None
+    """For a gate that withholds part of a period: the rows without that part."""
 
 
 def _stated(rules: Rules, parameter: dated.Parameter) -> str:

@@ -4,17 +4,19 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pyarrow as pa
 import pyarrow.compute as pc
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
-from postings.areas import Area
+from postings.catalog import BUNDLE_OF
 from postings.drafts import Draft, backfill_time, discard_version, write_version
 from postings.models import Duty, Ledger, Posting
 from postings.report import Report
+from settlement.market import clock
 from settlement.registry.models import Participant
 
 logger = logging.getLogger(__name__)
@@ -35,6 +37,7 @@ class _Outcome:
     state: Duty.State
     detail: str = ""
     notice: str = ""
+    """Why it is withheld; or, if it is posted, why part of it is."""
     postings: list[Posting] = field(default_factory=list)
     """New versions, with their files written."""
     recipients: set[int | None] = field(default_factory=set)
@@ -51,7 +54,8 @@ def publish(drafts: Sequence[Draft]) -> None:
         decided = []
         for draft in drafts:
             try:
-                decided.append((draft, _decide(draft, latest[draft.duty.pk])))
+                if not _put_off(draft.duty):
+                    decided.append((draft, _decide(draft, latest[draft.duty.pk])))
             except Exception as error:
                 record_failure(draft.duty, error)
         drafts = _commit(decided, latest)
@@ -63,6 +67,8 @@ def withdraw(posting: Posting, reason: str) -> None:
         ledger = Ledger.lock()
         was_current = Posting.objects.current().filter(pk=posting.pk).exists()
         _withdraw(ledger, Posting.objects.filter(pk=posting.pk), reason)
+        if posting.declaration.members:
+            _withdraw_members(ledger, posting, reason)
         ledger.save()
         if was_current:
             duty = Duty.objects.filter(pk=posting.duty_id)
@@ -80,33 +86,50 @@ def record_failure(duty: Duty, error: Exception) -> None:
     )
 
 
+def _put_off(duty: Duty) -> bool:
+    """Whether its ground's delay has yet to run, whatever its schedule or staff say."""
+    release = duty.declaration.released_at(clock.operating_day(duty.period_end - clock.SECOND))
+    if release is None or release <= timezone.now():
+        return False
+    duty.state = Duty.State.WAITING
+    detail = f"its Protected Information may not be posted before {clock.label(release)}"
+    Duty.objects.filter(pk=duty.pk).update(state=duty.state, detail=detail, try_at=release)
+    return True
+
+
 def _decide(draft: Draft, latest: Versions) -> _Outcome:
     report = draft.duty.declaration
-    if report.from_protected and report.area is not Area.CERTIFIED and not report.ground:
-        raise UnfitToPost("it is built from Protected Information and declares no ground")
+    report.check_ground()
     if report.revision and not draft.rules.in_force(report.revision):
         return _Outcome(Duty.State.WITHHELD, notice=f"{report.revision.name} is not in force.")
-    if draft.waiting or not (len(draft.rows) or report.recipient):
+    if draft.notice and not len(draft.rows):
+        return _Outcome(Duty.State.WITHHELD, notice=draft.notice)
+    if draft.waiting or not (len(draft.rows) or report.recipient or report.may_be_empty):
         # A gated figure that can no longer be shown to pass its gate does not stay up.
         if report.gates and latest and not draft.duty.run_kind:
             return _Outcome(Duty.State.WITHHELD, draft.waiting, report.gates[0].rule(draft.rules))
         return _Outcome(Duty.State.WAITING, draft.waiting or draft.incomplete or _no_rows(report))
-    details = [draft.incomplete]
+    details, rows, notice = [draft.incomplete], draft.rows, draft.notice
     for gate in report.gates:
         verdict = gate.judge(draft.evidence, draft.rules)
         if not verdict.passed:
             return _Outcome(Duty.State.WITHHELD, verdict.counts, gate.rule(draft.rules))
         details.append(verdict.counts)
+        kept = gate.redact(rows, draft.evidence, draft.rules) if gate.redact else rows
+        if kept is not rows and not kept.equals(rows):
+            rows, notice = kept, gate.rule(draft.rules)
+    if notice and not len(rows):
+        return _Outcome(Duty.State.WITHHELD, "; ".join(filter(None, details)), notice)
     _check_rows(report, draft)
     if draft.incomplete:
         logger.warning("%s is incomplete: %s", draft.duty, draft.incomplete)
 
-    outcome = _Outcome(Duty.State.POSTED, "; ".join(filter(None, details)))
-    for recipient, rows in _audiences(report, draft.rows):
+    outcome = _Outcome(Duty.State.POSTED, "; ".join(filter(None, details)), notice)
+    for recipient, theirs in _audiences(report, rows):
         key = recipient.pk if recipient else None
         outcome.recipients.add(key)
         earlier = latest.get(key)
-        if posting := write_version(draft, recipient, rows, earlier):
+        if posting := write_version(draft, recipient, theirs, earlier):
             outcome.postings.append(posting)
         elif earlier and earlier.withdrawn_at and not recipient:
             outcome.state = Duty.State.WITHHELD
@@ -161,6 +184,7 @@ def _commit(decided: list[tuple[Draft, _Outcome]], assumed: dict[int, Versions])
             if not overtaken and _cursors(latest[duty.pk]) == _cursors(assumed[duty.pk]):
                 _enter(ledger, duty, outcome, latest[duty.pk])
                 _record(duty, stored, outcome)
+                _mark_bundle(duty.report, duty.day)
                 added += outcome.postings
                 continue
             for posting in outcome.postings:
@@ -187,6 +211,9 @@ def _enter(ledger: Ledger, duty: Duty, outcome: _Outcome, latest: Versions) -> N
         if posting.replaces_id:
             replaced = Posting.objects.filter(pk=posting.replaces_id)
             replaced.update(replaced_at=now, replaced_number=posting.id)
+            if outcome.notice:  # An earlier version may show what the gate now takes out.
+                versions = Posting.objects.filter(duty=duty, recipient=posting.recipient)
+                _withdraw(ledger, versions, outcome.notice)
     if outcome.state != Duty.State.WAITING:
         # Every version goes, or `as_of` would still reach the older ones.
         for recipient in latest.keys() - outcome.recipients:
@@ -201,6 +228,30 @@ def _withdraw(ledger: Ledger, postings: Iterable[Posting], reason: str) -> None:
             Posting.objects.filter(pk=posting.pk).update(
                 withdrawn_at=now, withdrawal_reason=reason, cursor=ledger.next_number()
             )
+            if bundle := BUNDLE_OF.get(posting.report):  # The day's zips hold a copy.
+                _withdraw(
+                    ledger, Posting.objects.filter(report=bundle.slug, day=posting.day), reason
+                )
+                _mark_bundle(posting.report, posting.day)
+
+
+def _withdraw_members(ledger: Ledger, bundle: Posting, reason: str) -> None:
+    """What a withdrawn zip held must not stay readable as rows."""
+    slugs = [member.report.slug for member in bundle.declaration.members]
+    held = Posting.objects.filter(report__in=slugs, day=bundle.day, id__lt=bundle.id)
+    held = held.exclude(replaced_number__lt=bundle.id)
+    Duty.objects.filter(postings__in=held.current()).update(
+        held=True, state=Duty.State.WITHHELD, notice=f"Withdrawn by staff: {reason}"
+    )
+    _withdraw(ledger, held, reason)
+
+
+def _mark_bundle(slug: str, day: date) -> None:
+    """Have the zip that holds a report built again, and void any build of it under way."""
+    if bundle := BUNDLE_OF.get(slug):
+        Duty.objects.filter(report=bundle.slug, day=day).update(
+            built_count=F("input_count"), input_count=F("input_count") + 1, try_at=F("due_at")
+        )
 
 
 def _record(duty: Duty, stored: Duty, outcome: _Outcome) -> None:

@@ -1,12 +1,13 @@
 """A report is declared once. Its files, filters, pages and deadlines follow from that."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Any
 
 from postings.areas import Area, Reader, Role
 from postings.gates import Gate
+from postings.grounds import Ground, NoGround
 from postings.run_schedule import EachSettlementRun
 from postings.schedule import Period, Schedule
 from settlement.feeds.feed import Feed
@@ -27,12 +28,30 @@ class Job:
     starts: Sequence[datetime]
     end: datetime
     settlement_run: SettlementRun | None = None
+    ends: Sequence[datetime] = ()
+
+    @property
+    def periods(self) -> list[tuple[datetime, datetime]]:
+        """Each one's start and end."""
+        return list(zip(self.starts, self.ends, strict=True))
 
     @property
     def run(self) -> SettlementRun:
         if self.settlement_run is None:
             raise ValueError("only a report of each settlement run has one")
         return self.settlement_run
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file of a multi-file zip: a report's rows for the day, or those with some values."""
+
+    report: "Report"
+    stem: str
+    only: Mapping[str, str] = field(default_factory=dict)
+    """By field. The file leaves these columns out."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The headers that it spells otherwise."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,14 +67,20 @@ class Report:
     emil_id: str = ""
     file_stem: str = ""
     """ERCOT's name for its files, if it has one."""
+    friendly_name: str = ""
+    """Its files' whole name, where that is not the stem and the period. `{day:%Y%m%d}` works."""
+    file_prefix: str = "cdr"
+    display_days: int | None = 31
+    """How long ERCOT's document list shows a posting. None keeps it there."""
     xml_elements: tuple[str, str] = ("Rows", "Row")
     table: Table
     schedule: Schedule
     inputs: tuple[Feed, ...] = ()
+    """The first is the one whose coming makes a `once_live` schedule due."""
     build: Callable[[Job], Figures] | None = None
     """None passes the one input on as it came."""
     gates: tuple[Gate, ...] = ()
-    ground: str = ""
+    ground: Ground | str = ""
     """Why a report built from Protected Information may go beyond the Certified Area."""
     revision: Revision | None = None
     """The revision that calls for it."""
@@ -63,6 +88,12 @@ class Report:
     """For a Certified report, the field with the short name of each row's reader."""
     role: Role = Role.EXTRACTS
     eceii: bool = False
+    may_be_empty: bool = False
+    """Whether a period without rows is posted, unless its builder says that it waits."""
+    packed: bool = False
+    """Whether a posting's zip holds files, which its rows list, and not a CSV of its rows."""
+    members: tuple[Member, ...] = ()
+    """The files of a multi-file zip. Each is a report too, with rows of its own."""
 
     def __post_init__(self) -> None:
         if (self.area is Area.CERTIFIED) != bool(self.recipient):
@@ -92,8 +123,23 @@ class Report:
             "day": clock.operating_day(period.start),
             "period_end": period.end,
             "due_at": period.due_at,
-            "deadline": period.due_at + self.schedule.within,
+            "deadline": self.schedule.deadline(period),
         }
+
+    def check_ground(self) -> None:
+        if self.area is Area.CERTIFIED:
+            return
+        if self.from_protected and not self.ground:
+            raise NoGround("it is built from Protected Information and declares no ground")
+        if isinstance(self.ground, Ground):
+            self.ground.check(filter(None, (f.protected for f in self.inputs)), bool(self.gates))
+        if any((m.report.area, m.report.eceii) != (self.area, self.eceii) for m in self.members):
+            raise NoGround("it holds a file of another area")
+
+    def released_at(self, day: date) -> datetime | None:
+        """When its ground's delay has run for an Operating Day, if it has one."""
+        days = self.ground.days if isinstance(self.ground, Ground) else None
+        return None if days is None else clock.day_start(day + clock.DAY * days)
 
     def admits(self, reader: Reader) -> bool:
         """Whether the reader may know of this report. `visible_to` then picks its postings."""

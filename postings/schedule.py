@@ -1,10 +1,12 @@
 """A report's periods, and the deadline of each."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from settlement.changes import Change
 from settlement.market import clock
+
+NEVER = datetime(9000, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,9 @@ class Period:
 class Schedule:
     within: timedelta
     """From falling due to the deadline."""
+    once_live: bool = False
+    """Whether nothing is due until the report's first input has come. From then on, every
+    period is, whether or not its input comes."""
 
     frequency = ""
     longest_period = timedelta(hours=25)
@@ -27,11 +32,27 @@ class Schedule:
     """How long after falling due a back-filled posting is dated."""
     may_be_early = False
     """Whether a period is built as soon as its input comes, even if our clock is behind."""
+    snapshot = False
+    """Whether a period's rows are a forecast or a list issued in it, not what happened in it."""
+    timed = True
+    """Whether periods fall due by the clock. If not, none is ever missing."""
+    urgent = True
+    """Whether fresh input is built ahead of the backlog."""
+    restates_the_past = True
+    """Whether new input or rules reopen earlier periods."""
 
     def __str__(self) -> str:
         minutes = self.within // timedelta(minutes=1)
         allowed = f"{minutes} minutes" if minutes < 120 else f"{minutes // 60} hours"
-        return f"{self.frequency}, within {allowed}"
+        allowed = allowed if minutes <= 48 * 60 else f"{self.within.days} days"
+        return f"{self.frequency}, within {allowed}" if self.timed else self.frequency
+
+    def _set(self, **facts: object) -> None:
+        """For a frozen schedule to work out its facts from its fields."""
+        vars(self).update(facts)
+
+    def deadline(self, period: Period) -> datetime:
+        return period.due_at + self.within
 
     def shown_by(self, change: Change) -> list[Period]:
         """The periods that some new input shows to be due."""

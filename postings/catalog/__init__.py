@@ -1,15 +1,26 @@
 """Every report, the most urgent first. Each module here lists its `REPORTS`."""
 
+from datetime import timedelta
 from typing import Any
 
 from postings.areas import Reader
 from postings.report import Report
 from settlement.discovery import declared_in
 
+
+def _urgency(report: Report) -> tuple[bool, bool, timedelta]:
+    """A multi-file zip comes after the reports that it holds."""
+    return bool(report.members), not report.schedule.urgent, report.schedule.within
+
+
 REPORTS: dict[str, Report] = {
-    report.slug: report
-    for report in sorted(declared_in(__name__, "REPORTS"), key=lambda each: each.schedule.within)
+    report.slug: report for report in sorted(declared_in(__name__, "REPORTS"), key=_urgency)
 }
+
+BUNDLE_OF: dict[str, Report] = {
+    member.report.slug: report for report in REPORTS.values() for member in report.members
+}
+"""The multi-file zip that a report is in, by the report's slug."""
 
 
 def reports_for(user: Any) -> list[Report]:

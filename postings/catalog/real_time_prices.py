@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from postings.areas import Area
+from postings.grounds import PRICE
 from postings.report import Job, Report
 from postings.schedule import EachInterval, EachSCEDRun
 from settlement.feeds.catalog.network import BUS_MAP
@@ -33,6 +34,7 @@ LMP_BY_POINT = Report(
     area=Area.PUBLIC,
     report_type_id=12300,
     emil_id="NP6-788-CD",
+    display_days=5,
     file_stem="LMPSROSNODENP6788",
     xml_elements=("LMPsByResourceNodes", "LMPsByResourceNode"),
     table=POINT_LMP.table,
@@ -48,6 +50,7 @@ LMP_BY_BUS = Report(
     area=Area.PUBLIC,
     report_type_id=11485,
     emil_id="NP6-787-CD",
+    display_days=5,
     file_stem="LMPSELECTBUSNP6787",
     xml_elements=("LMPsByElectricalBuses", "LMPsByElectricalBus"),
     table=Table(
@@ -82,6 +85,7 @@ PRICE_ADDERS_BY_RUN = Report(
     area=Area.PUBLIC,
     report_type_id=13221,
     emil_id="NP6-323-CD",
+    display_days=5,
     file_stem="RTSCEDpriceAdderNP6323",
     xml_elements=("SCEDPriceAdderORDCs", "SCEDPriceAdderORDC"),
     table=Table(
@@ -158,6 +162,7 @@ SETTLEMENT_POINT_PRICES = Report(
     area=Area.PUBLIC,
     report_type_id=12301,
     emil_id="NP6-905-CD",
+    display_days=7,
     file_stem="SPPHLZNP6905",
     xml_elements=("SPPatHubsLoadZones", "SPPatHubsLoadZone"),
     table=Table(
@@ -180,7 +185,7 @@ SETTLEMENT_POINT_PRICES = Report(
     schedule=EACH_INTERVAL,
     inputs=(POINT_LMP, PRICE_ADDERS, BUS_LMP, BUS_LOAD, BUS_MAP, METERS),
     build=lambda job: settlement_point_prices(job.inputs, job.starts),
-    ground="It is a price.",
+    ground=PRICE,
 )
 
 REPORTS = (

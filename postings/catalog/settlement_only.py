@@ -3,6 +3,7 @@
 from postings.areas import Area
 from postings.catalog.real_time_prices import EACH_INTERVAL, EACH_RUN
 from postings.gates import INJECTION_GATE
+from postings.grounds import aggregate
 from postings.report import Report
 from settlement.feeds.catalog.metering import SOG_TELEMETRY
 from settlement.feeds.catalog.network import BUS_MAP
@@ -25,6 +26,7 @@ SOG_LMP = Report(
     area=Area.PUBLIC,
     report_type_id=21114,
     emil_id="NP6-327-CD",
+    display_days=5,
     table=Table(
         (
             *SCED_RUN,
@@ -107,7 +109,7 @@ SOG_INJECTION = Report(
     inputs=(SOG_TELEMETRY, RESOURCES),
     build=lambda job: sog_injection(job.inputs, job.starts),
     gates=(INJECTION_GATE,),
-    ground="It is an aggregate, behind the gate of Section 6.3.2.",
+    ground=aggregate("6.3.2"),
     revision=NPRR829,
 )
 

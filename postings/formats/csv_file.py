@@ -17,7 +17,7 @@ def write(
     report: Report, columns: Sequence[Column], batches: Iterable[pa.Table]
 ) -> Iterator[bytes]:
     yield (",".join(column.header for column in columns) + "\n").encode()
-    for rows in batches:
+    for rows in filter(len, batches):
         pieces: list[pa.Array | str] = []
         for column in columns:
             text = cells.text(rows, column)

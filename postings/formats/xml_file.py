@@ -20,7 +20,7 @@ def write(
     root, row = report.xml_elements
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n<{root} xmlns="{NAMESPACE}">\n'.encode()
     for rows in batches:
-        elements = (_element(rows, column) for column in columns)
+        elements = (_element(rows, column) for column in columns if not column.query_only)
         yield cells.joined([f"<{row}>", *elements, f"</{row}>\n"])
     yield f"</{root}>\n".encode()
 

@@ -13,20 +13,37 @@ def zip_csv(
     duty: Duty, recipient: Participant | None, posted_at: datetime, text: bytes
 ) -> tuple[str, bytes]:
     """The zip's name and bytes."""
-    report, local = duty.declaration, posted_at.astimezone(clock.CENTRAL)
-    stem = report.file_stem or report.slug.replace("-", "").upper()
-    parts = [
-        stem + duty.run_kind,
-        report.schedule.file_stamp(duty.period),
-        *(["xhr"] if clock.is_repeated(duty.period_start) else []),
-    ]
-    friendly = "_".join(parts)
-    prefix = "ext" if duty.run_kind else "cdr"
-    duns = (recipient.duns if recipient else "").zfill(16)
-    head = f"{prefix}.{report.report_type_id:08}.{duns}.{local:%Y%m%d.%H%M%S}"
-    member = zipfile.ZipInfo(f"{head}.{friendly}.csv", local.timetuple()[:6])
+    local = posted_at.astimezone(clock.CENTRAL)
+    name = f"{_head(duty, recipient, local)}.{_friendly_name(duty, local)}.csv"
+    member = zipfile.ZipInfo(name, local.timetuple()[:6])
     member.external_attr = 0o644 << 16
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr(member, text, zipfile.ZIP_DEFLATED, compresslevel=3)
-    return f"{head}{local.microsecond // 1000:03}.{friendly}_csv.zip", buffer.getvalue()
+    return archive_name(duty, recipient, posted_at, "_csv"), buffer.getvalue()
+
+
+def archive_name(
+    duty: Duty, recipient: Participant | None, posted_at: datetime, suffix: str = ""
+) -> str:
+    local = posted_at.astimezone(clock.CENTRAL)
+    head, friendly = _head(duty, recipient, local), _friendly_name(duty, local)
+    return f"{head}{local.microsecond // 1000:03}.{friendly}{suffix}.zip"
+
+
+def _head(duty: Duty, recipient: Participant | None, local: datetime) -> str:
+    report = duty.declaration
+    prefix = "ext" if duty.run_kind else report.file_prefix
+    duns = (recipient.duns if recipient else "").zfill(16)
+    return f"{prefix}.{report.report_type_id:08}.{duns}.{local:%Y%m%d.%H%M%S}"
+
+
+def _friendly_name(duty: Duty, local: datetime) -> str:
+    report = duty.declaration
+    if report.friendly_name:
+        name, moment = report.friendly_name.format(day=duty.day), local
+    else:
+        stem = report.file_stem or report.slug.replace("-", "").upper()
+        name = f"{stem}{duty.run_kind}_{report.schedule.file_stamp(duty.period)}"
+        moment = duty.period_start
+    return f"{name}_xhr" if clock.is_repeated(moment) else name

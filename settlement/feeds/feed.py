@@ -29,7 +29,7 @@ class Feed:
     description: str
     table: Table
     protected: str = ""
-    """Its class of Protected Information (1.3.1.1). Empty if it is public."""
+    """Its class of Protected Information, from `protection.Protected`. Empty if it is public."""
     stage: Stage = Stage.MAIN
     any_of: tuple[str, ...] = ()
     """Optional fields, of which a file must have at least one."""
@@ -37,6 +37,12 @@ class Feed:
     """How long a row stays live after its own time."""
     checks: tuple[Callable[["Sheet"], None], ...] = ()
     """Run against the registry before a file is taken. Each may refuse it or add a note."""
+    complete: Callable[["Sheet"], None] | None = None
+    """Fills in a time that the file does not spell, before the rows are stored."""
+    restates: bool = False
+    """Whether a later file replaces all the rows of each time that it has, not only its keys."""
+    sparse: bool = False
+    """Whether a period may have nothing in it, which a row holding only its time says."""
 
     @property
     def registry(self) -> bool:

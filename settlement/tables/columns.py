@@ -56,6 +56,9 @@ class Column:
     """How a file writes an hour."""
     source: str = ""
     """The field to copy it from, where that is not its own."""
+    query_only: bool = False
+    """Whether ERCOT's layout lacks it, so that a posting's file and XML leave it out. A row
+    query has it, to tell one posting's rows from another's."""
 
     @property
     def is_time(self) -> bool:
@@ -98,7 +101,8 @@ class Table:
     @cached_property
     def time(self) -> str:
         """The field that places a row in its period. Empty for a table without one."""
-        return next((column.field for column in self.columns if column.is_time), "")
+        times = [column.field for column in self.columns if column.is_time]
+        return next((field for field in (*self.key[:1], *times) if field in times), "")
 
     @cached_property
     def schema(self) -> pa.Schema:
@@ -114,7 +118,11 @@ class Table:
         return list(self.by_header.values())
 
     def column(self, field: str) -> Column:
-        return next(column for column in self.columns if column.field == field)
+        return self._by_field[field]
+
+    @cached_property
+    def _by_field(self) -> dict[str, Column]:
+        return {column.field: column for column in reversed(self.columns)}
 
     def layout(self, rules: Rules) -> tuple[Column, ...]:
         """The columns of one Operating Day."""

@@ -1,0 +1,93 @@
+"""Builds a multi-file zip from what its member reports have posted for the day."""
+
+import zipfile
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from postings.formats import csv_file
+from postings.models import Duty, Posting
+from postings.packing import FILE_LIST, Packed, pack
+from postings.report import Member
+from postings.row_files import POSTING
+from settlement.figures.inputs import listed
+from settlement.market import clock
+from settlement.market.rules import Rules
+from settlement.tables import files
+from settlement.tables.frames import in_key_order
+
+_PIECE_BYTES = 1 << 20
+_MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
+
+
+def build(duty: Duty, rules: Rules) -> Packed:
+    """A member that is not posted is a file with only its header, and marks the zip incomplete."""
+    start, members = duty.period_start, duty.declaration.members
+    slugs = {member.report.slug for member in members}
+    duties = list(Duty.objects.filter(report__in=slugs, day=duty.day))
+    met = {d.report for d in duties if d.state in (Duty.State.POSTED, Duty.State.WITHHELD)}
+    # Each member marks the zip again once it is built.
+    if pending := {d.report for d in duties if d.try_at} or (set() if met else slugs):
+        return Packed(FILE_LIST.schema.empty_table(), {start: listed(pending)})
+
+    postings = defaultdict(list)
+    current = Posting.objects.current().filter(report__in=slugs, day=duty.day, recipient=None)
+    for posting in current.order_by("period_start"):
+        postings[posting.report].append(posting)
+    notice = " ".join(sorted({d.notice for d in duties if d.notice}))
+    if not postings:
+        return Packed(FILE_LIST.schema.empty_table(), notice=notice)
+    lacking = (slugs - met) | {d.report for d in duties if d.state == Duty.State.WAITING}
+    lacking |= {posting.report for posting in current if posting.incomplete}
+
+    day = clock.operating_day(duty.due_at)
+    suffix = f"-{day:%d}-{_MONTHS[3 * day.month - 3 :][:3]}-{day:%y}.csv"
+    content = partial(_content, rules, lru_cache(maxsize=1)(stored_rows))
+    rows, archive = pack(
+        start,
+        duty.due_at,
+        ((m.stem + suffix, content(m, postings[m.report.slug])) for m in members),
+    )
+    incomplete = {start: f"it lacks all or part of {listed(lacking)}"} if lacking else {}
+    return Packed(rows, incomplete=incomplete, archives={start: archive}, notice=notice)
+
+
+def _content(
+    rules: Rules, rows_of: Callable[[Posting], pa.Table], member: Member, postings: list[Posting]
+) -> Iterator[bytes]:
+    layout = member.report.table.layout(rules)
+    if member.only or member.headers:
+        columns = [
+            column.but(header=member.headers.get(column.header, column.header))
+            for column in layout
+            if column.field not in member.only and not column.query_only
+        ]
+        batches = (_selected(rows_of(posting), member) for posting in postings)
+        yield from csv_file.write(member.report, columns, batches)
+        return
+    yield from csv_file.write(member.report, [c for c in layout if not c.query_only], [])
+    for posting in postings:  # Their CSVs are the file already.
+        with (
+            zipfile.ZipFile(files.local_path(posting.zip_file)) as archive,
+            archive.open(archive.namelist()[0]) as text,
+        ):
+            text.readline()
+            yield from iter(partial(text.read, _PIECE_BYTES), b"")
+
+
+def stored_rows(posting: Posting) -> pa.Table:
+    table = posting.declaration.table
+    if not posting.compacted:
+        return files.read_rows(posting.rows_file, table.schema)
+    schema = table.schema.append(pa.field(POSTING, pa.int64()))
+    rows = files.read_rows(posting.rows_file, schema, [(POSTING, "=", posting.id)])
+    return in_key_order(rows, table)
+
+
+def _selected(rows: pa.Table, member: Member) -> pa.Table:
+    for field, value in member.only.items():
+        rows = rows.filter(pc.equal(rows[field], value))
+    return rows
