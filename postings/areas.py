@@ -16,6 +16,8 @@ class Role(StrEnum):
     """Reads the participant's Certified postings."""
     FEEDS = "feeds"
     """Sends feed files. Only staff grant it."""
+    SECURITY_ADMIN = "security-admin"
+    """The participant's User Security Administrator."""
 
 
 @dataclass(frozen=True)

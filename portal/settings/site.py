@@ -1,23 +1,20 @@
-"""The site: its pages, sign-in and security."""
+"""The site: its pages, and what each request passes through."""
 
-from datetime import timedelta
 from pathlib import Path
 
-from portal import home
-from portal.settings.base import HOME, INSTALLED_APPS, env
+from portal.settings.base import INSTALLED_APPS
+from portal.settings.mail import *  # noqa: F403
+from portal.settings.security import *  # noqa: F403
 
 # A wheel has templates/ and static/ inside this package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parents[1]
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
-SECRET_KEY = env.str("GRIDPOST_SECRET_KEY", default="") or home.secret_key(HOME)
-DEBUG = False
-ALLOWED_HOSTS = env.list("GRIDPOST_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
-
-INSTALLED_APPS += ["axes"]
+INSTALLED_APPS += ["portal.audit_log", "axes", "csp"]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.middleware.private_by_default",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -51,25 +48,3 @@ TEMPLATES = [
 STATIC_URL = "static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
-
-AUTH_USER_MODEL = "accounts.User"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{validator}"}
-    for validator in ("MinimumLengthValidator", "CommonPasswordValidator")
-]
-LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
-
-AUTHENTICATION_BACKENDS = [
-    "axes.backends.AxesStandaloneBackend",
-    "django.contrib.auth.backends.ModelBackend",
-]
-AXES_FAILURE_LIMIT = 5
-AXES_COOLOFF_TIME = timedelta(minutes=15)
-AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-AXES_RESET_ON_SUCCESS = True
-AXES_LOCKOUT_PARAMETERS = "portal.accounts.lockout.counted_by"
-AXES_LOCKOUT_CALLABLE = "portal.accounts.lockout.keep_answer"
-AXES_SENSITIVE_PARAMETERS = ["code", "client_secret", "csrfmiddlewaretoken"]
-AXES_DISABLE_ACCESS_LOG = True
-AXES_ENABLE_ADMIN = AXES_VERBOSE = False
