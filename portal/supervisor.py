@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 _START_SECONDS = 90
 _STOP_SECONDS = 5
 _RESTART_SECONDS = 2
+_OTHER_CONNECTIONS = 1024
 _PR_SET_PDEATHSIG = 1
 
 
@@ -85,9 +86,10 @@ def _broker() -> list[Service]:
 def _clients(host: str, port: int) -> list[Service]:
     celery = [sys.executable, "-m", "celery", "--quiet", "--app", "portal.celery"]
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    web = f"--interface wsgi --host {host} --port {port} --blocking-threads 16 --log-level error"
+    web = f"--interface asginl --no-ws --host {host} --port {port} --log-level error"
+    web += f" --backpressure {settings.STREAMS_PER_PROCESS + _OTHER_CONNECTIONS}"
     return [
-        Service("web", [sys.executable, "-m", "granian", *web.split(), "portal.wsgi:application"]),
+        Service("web", [sys.executable, "-m", "granian", *web.split(), "portal.asgi:application"]),
         *(
             Service(
                 f"{queue} worker",

@@ -27,11 +27,18 @@ class FileView(APIView):
 
 
 def whole_number(request: Request, name: str, default: int, bounds: Sequence[int]) -> int:
-    text = request.query_params.get(name) or str(default)
+    return bounded(name, request.query_params.get(name) or str(default), bounds)
+
+
+def bounded(name: str, text: str, bounds: Sequence[int]) -> int:
     least, most = bounds
     if not (text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most):
         raise BadFilter(f"{name}: {text!r} is not a whole number from {least} to {most}")
     return int(text)
+
+
+def origin(request: Request) -> str:
+    return request.build_absolute_uri("/").removesuffix("/")
 
 
 def same_url(request: Request, name: str, value: object) -> str:

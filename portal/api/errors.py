@@ -22,3 +22,18 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         # The same words whether it is absent or forbidden.
         error = exceptions.NotFound()
     return exception_handler(error, context)
+
+
+def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Puts in the OpenAPI schema the two answers that any route may give."""
+    content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+    wait = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
+    refusals = {
+        "401": {"description": "The key is unknown, expired or revoked."},
+        "429": {"description": "Too many requests.", "headers": {"Retry-After": wait}},
+    }
+    for path in result["paths"].values():
+        for operation in path.values():
+            for status, answer in refusals.items():
+                operation["responses"].setdefault(status, {**answer, "content": content})
+    return result

@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from django.http import FileResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
-from portal.api.base import LARGEST_ID, FileView, attachment, same_url, whole_number
+from portal.api.base import LARGEST_ID, FileView, origin, same_url, whole_number
+from portal.api.downloads import posting_file
 from portal.api.errors import ErrorSerializer
-from portal.audit import note_read
+from portal.api.limits import STORED_FILE
 from portal.lookups import report_or_404
 from postings.areas import Reader
 from postings.filters import check_names, parse_day, parsed
@@ -22,6 +23,11 @@ from postings.models import Posting, PostingQuerySet
 _PAGE_SIZE, _LARGEST_PAGE = 1000, 5000
 # A hash of a one-figure file gives the figure away to anyone who cares to try them all.
 _CONTENT_FACTS = ("sha256", "csv_sha256", "size", "row_count", "download")
+
+REPORT = OpenApiParameter("report", description="A report's slug.", many=True)
+AFTER = OpenApiParameter(
+    "after", {"type": "integer", "minimum": 0, "maximum": LARGEST_ID}, description="A cursor."
+)
 
 
 class PostingSerializer(serializers.ModelSerializer):
@@ -58,11 +64,11 @@ class PostingSerializer(serializers.ModelSerializer):
         ]
 
     def get_download(self, posting: Posting) -> str | None:
-        return reverse("api:posting-download", [posting.pk], request=self.context["request"])
+        return self.context["origin"] + reverse("api:posting-download", args=[posting.pk])
 
     def to_representation(self, posting: Posting) -> dict[str, Any]:
         facts = super().to_representation(posting)
-        if posting.withdrawn_at and not Reader.of(self.context["request"].user).staff:
+        if posting.withdrawn_at and not self.context["staff"]:
             facts |= dict.fromkeys(_CONTENT_FACTS)
         return facts
 
@@ -73,6 +79,16 @@ class PostingPageSerializer(serializers.Serializer):
     cursor = serializers.IntegerField(help_text="Pass it as `after` to get what comes later.")
 
 
+def slugs_asked(request: Request) -> list[str]:
+    texts = request.query_params.getlist("report")
+    slugs = [slug for text in texts for slug in text.split(",") if slug]
+    return [report_or_404(request.user, slug).slug for slug in slugs]
+
+
+def _context(request: Request) -> dict[str, Any]:
+    return {"origin": origin(request), "staff": Reader.of(request.user).staff}
+
+
 def _announced(request: Request) -> PostingQuerySet:
     return Posting.objects.announced_to(request.user).select_related("recipient", "run")
 
@@ -81,9 +97,9 @@ class PostingList(APIView):
     @extend_schema(
         operation_id="list_postings",
         parameters=[
-            OpenApiParameter("report", description="A report's slug.", many=True),
+            REPORT,
             OpenApiParameter("day", description="An Operating Day, as 2026-06-10."),
-            OpenApiParameter("after", {"type": "integer", "minimum": 0}, description="A cursor."),
+            AFTER,
             OpenApiParameter("limit", {"type": "integer", "minimum": 1, "maximum": _LARGEST_PAGE}),
         ],
         responses={200: PostingPageSerializer, 400: ErrorSerializer, 404: ErrorSerializer},
@@ -95,11 +111,8 @@ class PostingList(APIView):
         after = whole_number(request, "after", 0, (0, LARGEST_ID))
         limit = whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE))
         postings = _announced(request).filter(cursor__gt=after)
-        slugs = [slug for text in parameters.getlist("report") for slug in text.split(",") if slug]
-        if slugs:
-            postings = postings.filter(
-                report__in=[report_or_404(request.user, s).slug for s in slugs]
-            )
+        if slugs := slugs_asked(request):
+            postings = postings.filter(report__in=slugs)
         if day := parameters.get("day"):
             postings = postings.filter(day=parsed("day", day, parse_day))
         found = list(postings.order_by("cursor")[: limit + 1])
@@ -109,7 +122,7 @@ class PostingList(APIView):
             "next": same_url(request, "after", cursor) if len(found) > limit else None,
             "cursor": cursor,
         }
-        return Response(PostingPageSerializer(page, context={"request": request}).data)
+        return Response(PostingPageSerializer(page, context=_context(request)).data)
 
 
 class PostingDetail(APIView):
@@ -119,16 +132,30 @@ class PostingDetail(APIView):
     def get(self, request: Request, id: int) -> Response:
         """One posting's facts."""
         posting = get_object_or_404(_announced(request), pk=id)
-        return Response(PostingSerializer(posting, context={"request": request}).data)
+        return Response(PostingSerializer(posting, context=_context(request)).data)
 
 
 class PostingDownload(FileView):
+    cost = STORED_FILE
+
     @extend_schema(
         operation_id="download_posting",
-        responses={(200, "application/zip"): bytes, 404: ErrorSerializer},
+        parameters=[
+            OpenApiParameter(name, location=OpenApiParameter.HEADER, description=text)
+            for name, text in {
+                "If-None-Match": "The ETag that you hold: the posting's `sha256`, in quotes.",
+                "Range": "One range, as bytes=1000-.",
+                "If-Range": "The ETag of the part that you hold.",
+            }.items()
+        ],
+        responses={
+            (200, "application/zip"): bytes,
+            (206, "application/zip"): bytes,
+            304: None,
+            **dict.fromkeys((404, 412, 416), ErrorSerializer),
+        },
     )
-    def get(self, request: Request, id: int) -> FileResponse:
-        """The posting as it was posted: one CSV in a zip."""
+    def get(self, request: Request, id: int) -> HttpResponseBase:
+        """The posting as it was posted: CSV in a zip."""
         posting = get_object_or_404(Posting.objects.visible_to(request.user), pk=id)
-        note_read(request, posting.declaration)
-        return attachment(posting.zip_file, posting.file_name, "application/zip")
+        return posting_file(request, posting)

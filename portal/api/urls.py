@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.api import postings, reports, rows, submissions
+from portal.api import events, postings, reports, rows, submissions
 
 app_name = "api"
 
@@ -9,6 +9,7 @@ urlpatterns = [
     path("reports/<slug:slug>/", reports.ReportDetail.as_view(), name="report"),
     path("reports/<slug:slug>/rows/", rows.ReportRows.as_view(), name="rows"),
     path("postings/", postings.PostingList.as_view(), name="postings"),
+    path("postings/stream/", events.PostingEvents.as_view(), name="posting-stream"),
     path("postings/<int:id>/", postings.PostingDetail.as_view(), name="posting"),
     path(
         "postings/<int:id>/download/", postings.PostingDownload.as_view(), name="posting-download"

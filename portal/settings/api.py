@@ -1,5 +1,13 @@
 """The REST API and its OpenAPI schema."""
 
+from portal.settings.base import env
+
+RATE_LIMIT = env.float("GRIDPOST_RATE_LIMIT", default=50)
+RATE_BURST = env.int("GRIDPOST_RATE_BURST", default=3000)
+# Each stream is an open socket, and a process is commonly allowed 1,024 files.
+STREAMS_PER_PROCESS = env.int("GRIDPOST_STREAMS_PER_PROCESS", default=750)
+STREAMS_PER_CALLER = env.int("GRIDPOST_STREAMS_PER_CALLER", default=250)
+
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "portal.accounts.authentication.ApiKeyAuthentication",
@@ -7,6 +15,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["portal.api.limits.RateLimit"],
     "EXCEPTION_HANDLER": "portal.api.errors.handle",
     "URL_FORMAT_OVERRIDE": None,
 }
@@ -18,5 +27,8 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "POSTPROCESSING_HOOKS": ["portal.api.schema.add_report_paths"],
+    "POSTPROCESSING_HOOKS": [
+        "portal.api.errors.add_refusals",
+        "portal.api.schema.add_report_paths",
+    ],
 }

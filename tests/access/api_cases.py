@@ -16,9 +16,11 @@ REPORTS = {
 def cases(world):
     for path in ("/healthz", "/api/schema/", "/api/docs/", "/api/v1/reports/", "/api/v1/postings/"):
         yield Case(path, EVERYONE)
+    yield Case("/api/v1/postings/stream/?after=0", EVERYONE, "sog-price")
     for slug, (admits, shows) in REPORTS.items():
         yield Case(f"/api/v1/reports/{slug}/", admits, slug)
         yield Case(f"/api/v1/postings/?report={slug}", admits)
+        yield Case(f"/api/v1/postings/stream/?report={slug}&after=0", admits)
         for query in (*(f"format={name}" for name in FORMATS), "as_of=2099-01-01"):
             yield Case(f"/api/v1/reports/{slug}/rows/?{query}", admits, shows)
     for query in ("participant=QA", "QSE=QA"):

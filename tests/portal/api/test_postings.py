@@ -7,16 +7,12 @@ from django.utils import timezone
 from portal.accounts.models import ApiKey
 from postings import publishing
 from postings.models import Posting
-from tests.market import RUN, at, bearer, column, command, point_lmps, publish, text, user
+from tests.market import RUN, bearer, column, command, text, user
+from tests.portal.api.posting import post
 
 pytestmark = pytest.mark.django_db
 
 FEED = "/api/v1/postings/?report=lmp-by-point"
-
-
-def post(clock, lmp):
-    point_lmps({at(clock): {"HB_WEST": lmp}})
-    publish("lmp-by-point")
 
 
 def test_the_change_feed_carries_new_versions_and_withdrawals(client):

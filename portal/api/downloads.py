@@ -1,0 +1,78 @@
+"""Hands out a posting's file, with validators, ranges and the right to cache it (RFC 9110)."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from django.http import HttpResponse, HttpResponseBase, JsonResponse, StreamingHttpResponse
+from django.utils.cache import get_conditional_response
+from django.utils.http import content_disposition_header, http_date
+
+from portal.audit import note_read
+from postings.areas import Reader
+from postings.models import Posting
+from settlement.tables import files
+
+_BLOCK = 1 << 18
+_ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,19})-([0-9]{0,19})|-([0-9]{1,19}))", re.IGNORECASE)
+
+
+def posting_file(request: Any, posting: Posting) -> HttpResponseBase:
+    """`posting` must have come through `visible_to`."""
+    etag, posted = f'"{posting.sha256}"', int(posting.posted_at.timestamp())
+    validators = {"ETag": etag, "Last-Modified": http_date(posted)}
+    response = get_conditional_response(request, etag, posted) or _content(
+        request, posting, resumable=request.headers.get("If-Range", etag) in validators.values()
+    )
+    if response.status_code == 412:
+        return JsonResponse({"detail": "The file is not the one asked for."}, status=412)
+    if response.status_code < 400:
+        for name, value in validators.items():
+            response[name] = value
+        # A session's answer may carry its cookie. And a cache must ask each time, or it would go
+        # on serving a posting that has been withdrawn.
+        by_session = request.user.is_authenticated and not getattr(request, "auth", None)
+        if posting.declaration.admits(Reader()) and not (posting.withdrawn_at or by_session):
+            response["Cache-Control"] = "public, no-cache"
+    return response
+
+
+def blocks(path: Path, span: range) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        file.seek(span.start)
+        for start in span[::_BLOCK]:
+            yield file.read(min(_BLOCK, span.stop - start))
+
+
+def _content(request: Any, posting: Posting, resumable: bool) -> HttpResponseBase:
+    path = files.local_path(posting.zip_file)
+    size = path.stat().st_size
+    part = _part(request.headers.get("Range", ""), size) if resumable else None
+    if part is not None and not part:
+        refusal = {"detail": f"Range: the file has only {size} bytes"}
+        return JsonResponse(refusal, status=416, headers={"Content-Range": f"bytes */{size}"})
+    note_read(request, posting.declaration)
+    span = part or range(size)
+    headers = {
+        "Accept-Ranges": "bytes",
+        "Content-Disposition": content_disposition_header(True, posting.file_name) or "",
+        "Content-Length": str(len(span)),
+        "Content-Type": "application/zip",
+    }
+    if part:
+        headers["Content-Range"] = f"bytes {part.start}-{part.stop - 1}/{size}"
+    kind = StreamingHttpResponse if len(span) > _BLOCK else HttpResponse
+    return kind(blocks(path, span), status=206 if part else 200, headers=headers)
+
+
+def _part(header: str, size: int) -> range | None:
+    """None for a header that is to be ignored: a malformed one, or several ranges."""
+    if not (found := _ONE_RANGE.fullmatch(header.strip())):
+        return None
+    first, last, tail = found.groups()
+    if tail:
+        return range(max(size - int(tail), 0), size)
+    if last and int(last) < int(first):
+        return None
+    return range(int(first), min(int(last) + 1, size) if last else size)

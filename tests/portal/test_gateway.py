@@ -1,0 +1,105 @@
+"""The gateway under the real web server, with views made for the purpose."""
+
+import hashlib
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+import requests
+from django.http import HttpResponse, JsonResponse, StreamingHttpResponse
+from django.urls import path
+from django.views.decorators.csrf import csrf_exempt
+
+from tests.system.portal import PATIENCE_SECONDS, eventually, free_port
+
+pytestmark = pytest.mark.xdist_group("gateway")
+
+MEGABYTES = 500
+progress = {"made": 0, "closed": False}
+
+
+def large(request):
+    def chunks():
+        try:
+            for progress["made"] in range(MEGABYTES):
+                yield bytes(1 << 20)
+        finally:
+            progress["closed"] = True
+
+    return StreamingHttpResponse(chunks())
+
+
+def broken(request):
+    return StreamingHttpResponse(b"%d\n" % (1 // left) for left in (2, 1, 0))
+
+
+@csrf_exempt
+def upload(request):
+    response = HttpResponse(hashlib.sha256(request.FILES["file"].read()).hexdigest())
+    response.set_cookie("one", "1")
+    response.set_cookie("two", "2")
+    return response
+
+
+urlpatterns = [
+    *(path(view.__name__, view) for view in (large, broken, upload)),
+    path("progress", lambda request: JsonResponse(progress)),
+]
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    folder, port = tmp_path_factory.mktemp("gateway"), free_port()
+    (folder / "trial.py").write_text(
+        f"from portal.settings import *\nROOT_URLCONF = {__name__!r}\nMIDDLEWARE = []\n"
+    )
+    own = {"DJANGO_SETTINGS_MODULE": "trial", "GRIDPOST_HOME": str(folder / "home")}
+    own["PYTHONPATH"] = os.pathsep.join([str(folder), str(Path(__file__).parents[2])])
+    words = f"-m granian --interface asginl --port {port} portal.asgi:application".split()
+
+    def answers():
+        assert server.poll() is None
+        with suppress(requests.ConnectionError):
+            return requests.get(f"http://127.0.0.1:{port}/progress").ok
+
+    with subprocess.Popen([sys.executable, *words], env=os.environ | own) as server:
+        try:
+            eventually(answers, "the server started")
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
+
+
+def test_a_download_is_made_no_faster_than_it_is_read_and_stops_when_its_reader_leaves(url):
+    with requests.get(f"{url}/large", stream=True, timeout=PATIENCE_SECONDS) as download:
+        assert len(download.raw.read(1 << 21)) == 1 << 21
+        time.sleep(1)
+    eventually(lambda: requests.get(f"{url}/progress").json()["closed"], "the download stopped")
+    assert requests.get(f"{url}/progress").json()["made"] < MEGABYTES / 5
+
+
+def test_a_download_that_fails_midway_does_not_look_whole(url):
+    with pytest.raises((requests.ConnectionError, requests.exceptions.ChunkedEncodingError)):
+        requests.get(f"{url}/broken", timeout=PATIENCE_SECONDS)
+
+
+def test_a_large_upload_arrives_whole_and_each_cookie_is_set(url):
+    content = os.urandom(5_000_000)
+    answer = requests.post(f"{url}/upload", files={"file": content})
+    assert answer.text == hashlib.sha256(content).hexdigest()
+    assert dict(answer.cookies) == {"one": "1", "two": "2"}
+
+
+def test_uploads_that_are_cut_off_give_their_threads_back(url):
+    head = "POST /upload HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n"
+    head += "Content-Type: multipart/form-data; boundary=b\r\n\r\n--b"
+    for _ in range(20):
+        with socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))) as connection:
+            connection.sendall(head.encode())
+            time.sleep(0.02)
+    assert requests.get(f"{url}/progress", timeout=PATIENCE_SECONDS).ok

@@ -1,0 +1,39 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.system.portal import Portal
+from tests.system.racing_publishers import PERIODS, PUBLISHERS
+
+
+@pytest.mark.parametrize("database", ["sqlite", "postgres"])
+def test_the_change_feed_skips_and_repeats_nothing_while_publishers_race(
+    database, request, tmp_path
+):
+    settings = {"DJANGO_SETTINGS_MODULE": "portal.settings", "GRIDPOST_RATE_LIMIT": "0"}
+    if database == "postgres":
+        settings["DATABASE_URL"] = request.getfixturevalue("postgres_url")
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.system.racing_publishers"],
+        env=Portal(tmp_path / "home", settings=settings).environment,
+        cwd=Path(__file__).parents[2],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    told = json.loads(done.stdout.splitlines()[-1])
+
+    cursors = [posting["cursor"] for posting in told]
+    assert cursors == sorted(set(cursors))
+    news = [(posting["id"], posting["status"] == "withdrawn") for posting in told]
+    assert len(news) == len(set(news))
+
+    last_word = {(p["period_start"][11:16], p["version"]): p for p in told}
+    periods = [(f"1{n}:0{period}", period) for n in range(PUBLISHERS) for period in range(PERIODS)]
+    assert set(last_word) == {(clock, version) for clock, _ in periods for version in (1, 2)}
+    for clock, period in periods:
+        assert last_word[clock, 2]["replaces"] == last_word[clock, 1]["id"]
+        assert last_word[clock, 2]["status"] == ("withdrawn" if period % 2 else "current")
