@@ -106,7 +106,7 @@ class Gateway(BaseHandler):
             exchange.wait_for(exchange.send(_head(response)))
             if isinstance(response, EventStream):
                 return response.live()
-            for chunk in response:  # type: ignore[attr-defined]
+            for chunk in response:
                 # Waits while the client is behind, so that memory stays bounded.
                 exchange.wait_for(exchange.send(_body(chunk, more=True)))
                 if exchange.gone.is_set():

@@ -28,7 +28,7 @@ def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     """Puts in the OpenAPI schema the two answers that any route may give."""
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
     wait = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
-    refusals = {
+    refusals: dict[str, dict[str, Any]] = {
         "401": {"description": "The key is unknown, expired or revoked."},
         "429": {"description": "Too many requests.", "headers": {"Retry-After": wait}},
     }

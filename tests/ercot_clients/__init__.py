@@ -1,0 +1,1 @@
+"""The real gridstatus and tinyercot, in an environment of their own, against a live portal."""
