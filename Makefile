@@ -14,7 +14,13 @@ install: .venv/installed
 demo: install
 	$(BIN)/gridpost demo
 
-test: install
+# gridstatus needs pandas 2, so ERCOT's clients get an environment of their own.
+.venv-clients/installed: tests/ercot_clients/requirements.lock
+	$(PYTHON) -m venv .venv-clients
+	.venv-clients/bin/python -m pip install --quiet --no-compile --requirement $<
+	touch $@
+
+test: install .venv-clients/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: install
@@ -30,3 +36,5 @@ bench: install
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
+	uv pip compile tests/ercot_clients/requirements.in --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file tests/ercot_clients/requirements.lock

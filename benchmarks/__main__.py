@@ -13,7 +13,8 @@ from settlement.discovery import modules_in
 def main(names: list[str]) -> None:
     with tempfile.TemporaryDirectory(prefix="gridpost-bench-") as scratch:
         # Never a real portal's home, database or broker.
-        os.environ.update(dict.fromkeys(["DATABASE_URL", "REDIS_URL", "GRIDPOST_FILES_URL"], ""))
+        os.environ.update(DATABASE_URL="", REDIS_URL="", GRIDPOST_FILES_URL="")
+        os.environ.update(GRIDPOST_ENV="", GRIDPOST_EMAIL_URL="")
         os.environ["GRIDPOST_HOME"] = f"{scratch}/own"
         os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
         django.setup()

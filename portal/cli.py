@@ -45,6 +45,6 @@ def _enter_demo_home() -> None:
     """Made-up figures must never reach a real portal's files, database or broker."""
     if not (home.home_path() / home.DEMO_MARKER).exists():
         os.environ["GRIDPOST_HOME"] = str(home.make_home() / "demo")
-    for setting in ("DATABASE_URL", "REDIS_URL", "GRIDPOST_FILES_URL"):
+    for setting in ("DATABASE_URL", "REDIS_URL", "GRIDPOST_FILES_URL", "GRIDPOST_EMAIL_URL"):
         os.environ.pop(setting, None)
     (home.make_home() / home.DEMO_MARKER).touch()

@@ -11,7 +11,7 @@ atexit.register(shutil.rmtree, os.environ["GRIDPOST_HOME"], ignore_errors=True)
 # The tests never reach a real portal's database or broker, only ones named for them.
 for name in ("DATABASE_URL", "REDIS_URL"):
     os.environ[name] = os.environ.get(f"GRIDPOST_TEST_{name}", "")
-os.environ["GRIDPOST_FILES_URL"] = ""
+os.environ.update(GRIDPOST_FILES_URL="", GRIDPOST_ENV="", GRIDPOST_EMAIL_URL="")
 
 from portal.settings import *  # noqa: E402, F403
 

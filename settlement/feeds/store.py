@@ -87,8 +87,7 @@ def read(
     rows = pa.concat_tables(parts)
     if not _overlap(slices):
         return rows
-    restates = getattr(feed, "restates", False)
-    return _latest(_restated(rows, table.time) if restates else rows, table.key)
+    return _latest(_restated(rows, table.time) if feed.restates else rows, table.key)
 
 
 def _restated(rows: pa.Table, time: str) -> pa.Table:
