@@ -8,6 +8,7 @@ from django.dispatch import receiver
 from postings.catalog import REPORTS
 from postings.models import Duty
 from postings.queueing import wake_worker
+from postings.report import Report
 from postings.run_schedule import EachSettlementRun
 from postings.schedule import Period
 from settlement.changes import run_changed
@@ -19,9 +20,7 @@ from settlement.runs.models import SettlementRun
 def _run_changed(run: SettlementRun, **_: Any) -> None:
     done = run.state == SettlementRun.State.DONE
     period = Period(clock.day_start(run.day), clock.day_end(run.day), run.due_at)
-    for report in REPORTS.values():
-        if not isinstance(report.schedule, EachSettlementRun):
-            continue
+    for report in reports_of(run):
         duty, _created = Duty.objects.get_or_create(
             report=report.slug,
             period_start=period.start,
@@ -38,6 +37,14 @@ def _run_changed(run: SettlementRun, **_: Any) -> None:
         )
     if done:
         wake_worker(prompt=False)
+
+
+def reports_of(run: SettlementRun) -> list[Report]:
+    return [
+        report
+        for report in REPORTS.values()
+        if isinstance(report.schedule, EachSettlementRun) and report.schedule.market == run.market
+    ]
 
 
 def waiting_for(run: SettlementRun) -> str:

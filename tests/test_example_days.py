@@ -7,8 +7,6 @@ from tests.market import command
 
 pytestmark = pytest.mark.django_db
 
-NOT_BUILT = {"energy-imbalance"}
-
 
 @pytest.mark.parametrize("day", ["2025-06-10", "2026-06-10"])
 def test_an_example_day_exports_exactly_its_expected_rows(shared, day):
@@ -17,7 +15,7 @@ def test_an_example_day_exports_exactly_its_expected_rows(shared, day):
     command("publish")
     files = sorted((shared / "example" / day / "expected").iterdir())
     assert len(files) == 9
-    for file in (file for file in files if file.stem not in NOT_BUILT):
+    for file in files:
         header, *rows = command("export", file.stem, "--day", day)[0].splitlines()
         expected_header, *expected = file.read_text().splitlines()
         assert header == expected_header

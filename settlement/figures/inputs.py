@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from settlement.feeds import store
 from settlement.feeds.catalog.network import BUS_MAP
 from settlement.feeds.feed import Feed
-from settlement.feeds.models import sced_runs_around
+from settlement.feeds.models import Slice, sced_runs_around
 from settlement.market import clock
 from settlement.market.models import ConfirmedGap, rules_on
 from settlement.market.rules import Rules
@@ -48,8 +48,9 @@ def listed(names: Collection[str]) -> str:
 class Inputs:
     """One Operating Day's inputs. Make a new one for each piece of work: it keeps what it reads."""
 
-    def __init__(self, day: date) -> None:
-        self.day = day
+    def __init__(self, day: date, also: Collection[int] = ()) -> None:
+        """`also` names held slices, to be read as if they were applied."""
+        self.day, self.also = day, also
         self._rules: dict[date, Rules] = {}
         self._undated: set[int] = set()
         self._dated: dict[Feed, dict[datetime, set[int]]] = defaultdict(lambda: defaultdict(set))
@@ -76,13 +77,22 @@ class Inputs:
     def sced_runs(self, start: datetime, end: datetime) -> Sequence[datetime]:
         return sced_runs_around(start, end)
 
+    def slices(self, feed: Feed, start: datetime | None, end: datetime | None) -> list[Slice]:
+        return list(store.slices_of(feed, start, end, also=self.also))
+
     def rows(self, feed: Feed, start: datetime, end: datetime, **only: Collection[str]) -> pa.Table:
         """A feed's current rows in [start, end), with stored types."""
-        rows = store.read(feed, store.slices_of(feed, start, end), start, end, **only)
+        return self.sourced_rows(feed, start, end, **only).drop_columns(store.SUBMISSION)
+
+    def sourced_rows(
+        self, feed: Feed, start: datetime, end: datetime, **only: Collection[str]
+    ) -> pa.Table:
+        """The same, each with the submission that it came from."""
+        rows = store.read(feed, self.slices(feed, start, end), start, end, **only)
         used = rows.group_by([feed.table.time, store.SUBMISSION]).aggregate([])
         for time, submission in zip(*used.to_pydict().values(), strict=True):
             self._dated[feed][time].add(submission)
-        return rows.drop_columns(store.SUBMISSION)
+        return rows
 
     def frame(
         self, feed: Feed, start: datetime, end: datetime, **only: Collection[str]
@@ -90,11 +100,12 @@ class Inputs:
         return to_frame(self.rows(feed, start, end, **only))
 
     def whole_day(self, feed: Feed) -> pd.DataFrame:
-        return self.frame(feed, clock.day_start(self.day), clock.day_end(self.day))
+        """With each row's submission."""
+        return to_frame(self.sourced_rows(feed, clock.day_start(self.day), clock.day_end(self.day)))
 
     def buses(self, names: Collection[str]) -> pd.DataFrame:
         """bus, station, voltage_kv and load_zone, for those of `names` that the bus map has."""
-        rows = store.read(BUS_MAP, store.slices_of(BUS_MAP, None, None), bus=names)
+        rows = store.read(BUS_MAP, self.slices(BUS_MAP, None, None), bus=names)
         rows = rows.append_column("since", pc.fill_null(rows["start_date"], date.min))
         rows = rows.filter(pc.less_equal(rows["since"], self.day)).sort_by("since")
         fields = ["bus", "station", "voltage_kv", "load_zone", store.SUBMISSION]

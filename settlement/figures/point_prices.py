@@ -22,7 +22,7 @@ def settlement_point_prices(inputs: Inputs, starts: Sequence[datetime]) -> Figur
     rows = figures.rows.assign(
         point_type=figures.rows["location"].map(prices.settlement_point_type)
     )
-    weighted = _energy_weighted_prices(intervals)
+    weighted = energy_weighted_prices(intervals)
     for start, note in weighted.incomplete.items():
         figures.incomplete[start] = "; ".join(filter(None, [figures.incomplete.get(start), note]))
     if len(weighted.rows):
@@ -32,14 +32,15 @@ def settlement_point_prices(inputs: Inputs, starts: Sequence[datetime]) -> Figur
     return figures
 
 
-def _energy_weighted_prices(intervals: Intervals) -> Figures:
+def energy_weighted_prices(intervals: Intervals) -> Figures:
+    """RTSPPEW: interval, location, price. Without any bus load it has no columns."""
     inputs, runs, holds = intervals.inputs, intervals.runs, intervals.holds
-    loads = inputs.rows(BUS_LOAD, *runs.span)
+    loads = runs.rows(BUS_LOAD)
     if not len(loads):
         return Figures(pd.DataFrame())
     come = set(loads["sced_time"].unique().to_pylist())
     unloaded = intervals.waiting({r: needs(BUS_LOAD.name, r) for r in runs.times if r not in come})
-    zones, faults = _zone_loads(inputs, loads, inputs.rows(BUS_LMP, *runs.span))
+    zones, faults = zone_loads(inputs, loads, runs.rows(BUS_LMP))
     covered = holds[~holds["interval"].isin(list(unloaded))]
     rows = prices.energy_weighted_prices(covered, zones, runs.adders, inputs.rules)
     faults = covered.merge(faults)
@@ -57,7 +58,7 @@ def _energy_weighted_prices(intervals: Intervals) -> Figures:
     return Figures(rows, incomplete=incomplete)
 
 
-def _zone_loads(
+def zone_loads(
     inputs: Inputs, loads: pa.Table, lmps: pa.Table
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Σ SEL and Σ LMP·SEL by run and zone; and the loaded buses that lack an LMP or a zone.

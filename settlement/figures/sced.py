@@ -24,6 +24,13 @@ class Runs:
         self.inputs, self.times = inputs, times
         start = times[0] if times else clock.day_start(inputs.day)
         self.span = (start, times[-1] + clock.SECOND if times else start)
+        self._rows: dict[Feed, pa.Table] = {}
+
+    def rows(self, feed: Feed) -> pa.Table:
+        """With each row's submission. A feed is read once."""
+        if feed not in self._rows:
+            self._rows[feed] = self.inputs.sourced_rows(feed, *self.span)
+        return self._rows[feed]
 
     @cached_property
     def adder_rows(self) -> pd.DataFrame:
@@ -51,7 +58,7 @@ class Runs:
     ) -> tuple[pd.DataFrame, dict[datetime, str]]:
         """sced_time, location and lmp; and what each run still needs before it has a price."""
         location = feed.table.key[-1]
-        rows = self.inputs.rows(feed, *self.span)
+        rows = self.rows(feed)
         come = set(rows["sced_time"].unique().to_pylist())
         lacking = {run: needs(feed.name, run) for run in self.times if run not in come}
         if only is not None:

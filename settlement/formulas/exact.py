@@ -8,7 +8,9 @@ from gmpy2 import mpq
 
 Exact: TypeAlias = mpq
 ZERO = Exact(0)
+ONE = Exact(1)
 CENTS = 2
+CENT = Exact(1, 100)
 
 
 def scaled(value: Exact | Decimal | int, places: int) -> int:
@@ -23,7 +25,9 @@ def scaled(value: Exact | Decimal | int, places: int) -> int:
 
 def rounded(values: pd.Series, places: int) -> pd.Series:
     unit = 10**places
-    return pd.Series([Exact(scaled(v, places), unit) for v in values], values.index, dtype=object)
+    return pd.Series(
+        [Exact(scaled(v, places), unit) for v in values.tolist()], values.index, object
+    )
 
 
 def at_least(values: pd.Series, floor: Exact) -> pd.Series:
@@ -33,7 +37,7 @@ def at_least(values: pd.Series, floor: Exact) -> pd.Series:
 def share(part: pd.Series, whole: pd.Series) -> pd.Series:
     """part / whole, and zero where the whole is zero."""
     empty = whole == 0
-    return (part / whole.where(~empty, Exact(1))).where(~empty, ZERO)
+    return (part / whole.where(~empty, ONE)).where(~empty, ZERO)
 
 
 def totals(frame: pd.DataFrame, by: list[str], *columns: str) -> pd.DataFrame:

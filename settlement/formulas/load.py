@@ -2,40 +2,32 @@
 
 import pandas as pd
 
-from settlement.formulas.exact import Exact, total_by_interval, totals
+from settlement.formulas.exact import ZERO, Exact, at_least, share, total_by_interval, totals
 from settlement.formulas.sites import nameplate_shares
 from settlement.market.clock import INTERVALS_PER_HOUR
 
-_QSE_ZONE = ["interval", "qse", "load_zone"]
+LOAD_PARTS = ("LOAD", "SITELOAD", "METERLOAD", "UDG")
 
 
-def metered_load(
-    load_feed: pd.DataFrame,
-    sites: pd.DataFrame,
-    meters: pd.DataFrame,
-    resources: pd.DataFrame,
-    metered_resources: pd.DataFrame,
-) -> pd.DataFrame:
-    """L = load feed + site load + NONWSL and CLR consumption: interval, qse, load_zone, load_mwh.
+def metered_load(parts: pd.DataFrame) -> pd.DataFrame:
+    """L = load feed + site load + NONWSL and CLR consumption - UDG excess.
 
-    `sites` and `meters` are from `net_sites` and `net_meters`. Site load goes to `resources`
-    (site, qse, load_zone, nameplate_mw), and a meter's to `metered_resources` (the same, by meter).
+    `parts`: interval, qse, point, determinant, mwh. Gives interval, qse, point, load_mwh.
     """
-    consumption = meters.assign(load_mwh=-meters["nonwsl_mwh"] - meters["clr_mwh"])
-    parts = [
-        load_feed[[*_QSE_ZONE, "load_mwh"]],
-        _by_nameplate(sites.assign(load_mwh=sites["site_load_mwh"]), resources, "site"),
-        _by_nameplate(consumption, metered_resources, "meter"),
-    ]
-    return totals(pd.concat(parts, ignore_index=True), _QSE_ZONE, "load_mwh")
+    parts = parts[parts["determinant"].isin(LOAD_PARTS)]
+    signed = parts["mwh"].where(parts["determinant"] != "UDG", -parts["mwh"])
+    return totals(parts.assign(load_mwh=signed), ["interval", "qse", "point"], "load_mwh")
 
 
-def _by_nameplate(loads: pd.DataFrame, resources: pd.DataFrame, within: str) -> pd.DataFrame:
-    owners = resources[[within, "qse", "load_zone"]].assign(
-        share=nameplate_shares(resources, within)
-    )
-    split = loads.loc[loads["load_mwh"] != 0, ["interval", within, "load_mwh"]].merge(owners)
-    return split.assign(load_mwh=split["load_mwh"] * split["share"])[[*_QSE_ZONE, "load_mwh"]]
+def by_nameplate(energy: pd.DataFrame, resources: pd.DataFrame, within: str) -> pd.DataFrame:
+    """Each QSE's part of the mwh of a site or meter, in its Resources' zones, where not zero.
+
+    `resources`: qse, load_zone, nameplate_mw. Adds qse, point and share to `energy`.
+    """
+    owners = resources.assign(point=resources["load_zone"])
+    owners["share"] = nameplate_shares(resources, within)
+    split = energy[energy["mwh"] != 0].merge(totals(owners, [within, "qse", "point"], "share"))
+    return split.assign(mwh=split["mwh"] * split["share"])
 
 
 def net_dc_imports(positions: pd.DataFrame, intervals: pd.Index) -> pd.Series:
@@ -58,3 +50,11 @@ def adjusted_metered_load(load: pd.DataFrame, ufe: pd.Series) -> pd.Series:
     """AML = L + UFE·L / Σ L, for each row of `metered_load`."""
     factor = 1 + ufe / total_by_interval(load, "load_mwh", ufe.index)
     return load["load_mwh"] * load["interval"].map(factor)
+
+
+def load_ratio_shares(loads: pd.DataFrame) -> pd.DataFrame:
+    """LRS = max(0, the QSE's AML) / Σ of those: interval, qse, aml_mwh, share."""
+    own = totals(loads, ["interval", "qse"], "aml_mwh")
+    own["counted"] = at_least(own["aml_mwh"], ZERO)
+    whole = own[["interval"]].merge(totals(own, ["interval"], "counted"), how="left")
+    return own.assign(share=share(own.pop("counted"), whole["counted"]))

@@ -49,8 +49,43 @@ SELF_GENERATOR_MIN_MW = Parameter(
     "self-generator-min-mw", "Lowest SOTSG or SOTSES nameplate, MW", 1
 )
 ESR_MIN_MW = Parameter("esr-min-mw", "Lowest ESR nameplate, MW", Decimal("0.1"))
+UDG_MAX_MW = Parameter("udg-max-mw", "Highest UDG nameplate, MW", 1)
 AREA_MIN_QSES = Parameter("area-min-qses", "Fewest QSEs in a Disclosure Area's aggregate", 3)
 FIP_MULTIPLE = Parameter("fip-multiple", "Times the Fuel Index Price that discloses an offer", 50)
+CORRECTION_NODE_MOVE = Parameter(
+    "correction-node-move",
+    "Move in a node price or MCPC above which it is corrected, $",
+    Decimal("0.05"),
+)
+CORRECTION_ZONE_MOVE = Parameter(
+    "correction-zone-move",
+    "Move in a zone or hub price above which it is corrected, $",
+    Decimal("0.02"),
+)
+CORRECTION_DAM_PRICES = Parameter(
+    "correction-dam-prices", "Changed day-ahead prices above which they are corrected", 10
+)
+CORRECTION_RTM_PRICES = Parameter(
+    "correction-rtm-prices", "Changed real-time prices above which they are corrected", 50
+)
+CORRECTION_METERED_DOLLARS = Parameter(
+    "correction-metered-dollars", "Metered-price impact above which prices are corrected, $", 500
+)
+CORRECTION_NOTICE_DAYS = Parameter(
+    "correction-notice-days", "Days after the Operating Day to give notice of a correction", 30
+)
+BOARD_LOW_PERCENT = Parameter(
+    "board-low-percent", "Impact for the Board, together with board-high-dollars, %", 2
+)
+BOARD_HIGH_DOLLARS = Parameter(
+    "board-high-dollars", "Impact for the Board, together with board-low-percent, $", 20000
+)
+BOARD_HIGH_PERCENT = Parameter(
+    "board-high-percent", "Impact for the Board, together with board-low-dollars, %", 20
+)
+BOARD_LOW_DOLLARS = Parameter(
+    "board-low-dollars", "Impact for the Board, together with board-high-percent, $", 2000
+)
 
 PARAMETERS = (
     PRICE_FLOOR,
@@ -64,8 +99,19 @@ PARAMETERS = (
     SOG_MAX_MW,
     SELF_GENERATOR_MIN_MW,
     ESR_MIN_MW,
+    UDG_MAX_MW,
     AREA_MIN_QSES,
     FIP_MULTIPLE,
+    CORRECTION_NODE_MOVE,
+    CORRECTION_ZONE_MOVE,
+    CORRECTION_DAM_PRICES,
+    CORRECTION_RTM_PRICES,
+    CORRECTION_METERED_DOLLARS,
+    CORRECTION_NOTICE_DAYS,
+    BOARD_LOW_PERCENT,
+    BOARD_HIGH_DOLLARS,
+    BOARD_HIGH_PERCENT,
+    BOARD_LOW_DOLLARS,
 )
 
 

@@ -5,7 +5,13 @@ from settlement.runs.results import Result
 from settlement.tables import files
 
 
+class Market(models.TextChoices):
+    DAY_AHEAD = "day-ahead", "Day-Ahead Market"
+    REAL_TIME = "real-time", "Real-Time Market"
+
+
 class RunKind(models.TextChoices):
+    DAM = "DAM", "DAM"
     INITIAL = "INITIAL", "Initial"
     FINAL = "FINAL", "Final"
     TRUEUP = "TRUEUP", "True-Up"
@@ -23,7 +29,11 @@ class SettlementRun(models.Model):
 
     day = models.DateField()
     kind = models.CharField(max_length=16, choices=RunKind)
+    market = models.CharField(max_length=16, choices=Market, default=Market.REAL_TIME)
     sequence = models.PositiveSmallIntegerField()
+    version = models.PositiveSmallIntegerField(
+        null=True, help_text="Its place among the day's finished runs of its market."
+    )
     state = models.CharField(max_length=16, choices=State, default=State.SCHEDULED)
     due_at = models.DateTimeField()
     try_at = models.DateTimeField(
@@ -33,14 +43,31 @@ class SettlementRun(models.Model):
     detail = models.TextField(blank=True, help_text="What is missing, or what failed.")
     backfill = models.BooleanField(default=False)
     submission_ids = models.JSONField("submissions", default=list)
+    basis = models.JSONField(
+        default=dict, help_text="The rule versions, parameters and inputs that it was given."
+    )
     result_files = models.JSONField(default=dict)
 
     class Meta:
-        ordering = ["-day", "sequence"]
-        constraints = [models.UniqueConstraint(fields=["day", "sequence"], name="runs_in_sequence")]
+        ordering = ["-day", "market", "sequence"]
+        constraints = [
+            models.UniqueConstraint(fields=["day", "market", "sequence"], name="runs_in_sequence"),
+            models.UniqueConstraint(fields=["day", "market", "version"], name="one_run_a_version"),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} settlement of {self.day}"
+        return f"{self.title} settlement of {self.day}"
+
+    @property
+    def title(self) -> str:
+        again = self.market == Market.DAY_AHEAD and self.kind != RunKind.DAM
+        return f"{'DAM ' if again else ''}{self.get_kind_display()}"
+
+    @property
+    def finished_runs(self) -> "models.QuerySet[SettlementRun]":
+        """Of its day and market, oldest first."""
+        runs = SettlementRun.objects.filter(day=self.day, market=self.market)
+        return runs.exclude(version=None).order_by("version")
 
     def result(self, result: Result) -> pa.Table:
         return files.read_rows(self.result_files[result.name], result.table.schema)

@@ -1,151 +1,189 @@
 """Settles one Operating Day's real-time market, or says everything that it lacks."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
+from settlement.feeds.catalog.awards import DAM_ENERGY_AWARDS
 from settlement.feeds.catalog.metering import LOAD, METER_DATA, POSITIONS
-from settlement.feeds.catalog.sced import BUS_LMP
-from settlement.figures.inputs import Inputs, listed
-from settlement.figures.sced import Intervals
-from settlement.formulas import load, settlement_only, sites
-from settlement.formulas.exact import total_by_interval
+from settlement.feeds.catalog.network import BUS_MAP
+from settlement.feeds.catalog.udg import UDG_READS
+from settlement.figures.inputs import Inputs
+from settlement.formulas import imbalance, load, settlement_only, sites
+from settlement.formulas.exact import total_by_interval, totals
 from settlement.formulas.sced import TIME
+from settlement.formulas.shares import CHARGING, GENERATING
 from settlement.market import clock
-from settlement.registry.kinds import Purpose, ResourceType
-from settlement.registry.snapshot import Registry
-from settlement.runs.results import CHARGING_ESRS, SOG_AMOUNTS, TOTALS, Result
+from settlement.runs import pricing, zonal
+from settlement.runs.layout import Layout, lay_out, registry_faults
+from settlement.runs.missing import MissingInput, gaps
+from settlement.runs.progress import Progress, unwatched
+from settlement.runs.splitting import site_shares
 
-_FAULTS_SHOWN = 20
-
-
-class MissingInput(Exception):
-    def __init__(self, missing: list[str]) -> None:
-        super().__init__("\n".join(missing))
+FEEDS = (METER_DATA, LOAD, POSITIONS, DAM_ENERGY_AWARDS, UDG_READS, BUS_MAP, *pricing.FEEDS)
 
 
-def settle_real_time(inputs: Inputs) -> dict[Result, pd.DataFrame]:
-    registry = inputs.registry
+@dataclass(frozen=True)
+class RealTime:
+    """The day's workings, all exact."""
+
+    layout: Layout
+    prices: pricing.Prices
+    meters: pd.DataFrame
+    """Each reading, netted."""
+    buses: pd.DataFrame
+    """By interval, site and bus: net_mwh (G_b)."""
+    nodal: pd.DataFrame
+    """What settles at a Resource's meter price: interval, sign, site, bus, mwh, price."""
+    resources: pd.DataFrame
+    """Each Resource's share of that, and its value."""
+    settlement_only: pd.DataFrame
+    """The netted readings of the sites that settle at RTESOGPR, with that price."""
+    positions: pd.DataFrame
+    scheduled: pd.DataFrame
+    """S, with its RTSPP."""
+    udg_reads: pd.DataFrame
+    zonal_parts: pd.DataFrame
+    zonal: pd.DataFrame
+    """Their net with UFE, and its RTSPPEW."""
+    loads: pd.DataFrame
+    totals: pd.DataFrame
+    imbalance: pd.DataFrame
+    site_amounts: pd.DataFrame
+
+    @property
+    def charges(self) -> pd.DataFrame:
+        """interval, qse, charge_type, amount."""
+        parts = [self.imbalance.assign(charge_type=imbalance.CHARGE_TYPE), self.site_amounts]
+        return pd.concat([part[["interval", "qse", "charge_type", "amount"]] for part in parts])
+
+
+def settle_real_time(inputs: Inputs, progress: Progress = unwatched) -> RealTime:
+    progress("Reading meters", 0)
     intervals = pd.Index(clock.intervals_of(inputs.day), dtype=TIME, name="interval")
-    meters = _meters(registry)
-    readings = inputs.whole_day(METER_DATA).merge(meters)
-    load_feed = inputs.whole_day(LOAD)
-    meter_prices, unpriced = _meter_prices(inputs, set(meters.loc[meters["meter_priced"], "bus"]))
-    missing = [
-        *_registry_faults(registry),
-        *_gaps(METER_DATA.name, readings, meters[["meter"]], intervals),
-        *_load_gaps(load_feed, intervals),
-        *unpriced,
-    ]
-    if missing:
-        raise MissingInput(missing)
+    missing = registry_faults(inputs.registry)
+    if inputs.registry.ties.empty:
+        raise MissingInput(missing or ["meters: none is registered on this day"])
+    layout = lay_out(inputs.registry, inputs.rules)
+    readings = inputs.whole_day(METER_DATA).merge(layout.meters)
+    load_feed, positions = inputs.whole_day(LOAD), _positions(inputs, intervals)
+    reads, read_faults = zonal.udg_reads(inputs)
+    missing += [*_metering_gaps(layout, readings, load_feed, intervals), *read_faults]
 
-    netted = sites.net_meters(readings, inputs.rules)
-    return {
-        TOTALS: _totals(inputs, netted, load_feed, intervals),
-        CHARGING_ESRS: _charging_esrs(registry, netted),
-        SOG_AMOUNTS: settlement_only.site_amounts(
-            netted[netted["meter_priced"]].merge(meter_prices, on=["interval", "bus"])
-        ),
-    }
-
-
-def _meters(registry: Registry) -> pd.DataFrame:
-    """Each meter once, however many Resources share it."""
-    resources = registry.resources
-    esr_sites = resources.loc[resources["resource_type"] == ResourceType.ESR, "site"]
-    meters = registry.ties.drop_duplicates("meter")
-    meters = meters[["meter", "bus", "purpose", "site", "qse", "meter_priced"]]
-    return meters.assign(esr_site=meters["site"].isin(esr_sites))
-
-
-def _totals(
-    inputs: Inputs, netted: pd.DataFrame, load_feed: pd.DataFrame, intervals: pd.Index
-) -> pd.DataFrame:
-    registry = inputs.registry
-    site_totals = sites.net_sites(netted)
-    generation = total_by_interval(site_totals, "generation_mwh", intervals)
-    loads = load.metered_load(load_feed, site_totals, netted, registry.resources, registry.ties)
-    total_load = total_by_interval(loads, "load_mwh", intervals)
-    if len(unloaded := total_load.index[total_load == 0]):
-        raise MissingInput([f"load to carry UFE: it sums to zero at {clock.label(unloaded[0])}"])
-    ufe = load.unaccounted_for_energy(
-        generation,
-        load.net_dc_imports(inputs.whole_day(POSITIONS), intervals),
-        -total_by_interval(netted, "wsl_mwh", intervals),
-        total_load,
+    scheduled = imbalance.scheduled_energy(positions)
+    prices = pricing.price_day(
+        inputs,
+        layout,
+        set(scheduled["point"]),
+        lambda part: progress("Pricing", 0.1 + 0.6 * part),
     )
-    loads["aml_mwh"] = load.adjusted_metered_load(loads, ufe)
-    totals = {
+    lookup = pricing.Lookup(prices, layout)
+    scheduled = lookup.at_points(scheduled)
+    if missing:
+        raise MissingInput([*missing, *_foreseen(lookup, layout, load_feed, intervals)])
+
+    progress("Netting sites", 0.7)
+    meters = sites.net_meters(readings, inputs.rules)
+    site_totals = sites.net_sites(meters)
+    buses = totals(meters, ["interval", "site", "bus"], "net_mwh")
+    nodal = lookup.at_meters(_nodal_energy(layout, meters, buses, site_totals))
+    settlement_only_meters = lookup.at_buses(meters[meters["meter_priced"]])
+
+    progress("Adjusting load", 0.8)
+    generation = total_by_interval(site_totals, "generation_mwh", intervals)
+    parts = zonal.zonal_parts(inputs, load_feed, reads, site_totals, meters)
+    dc_imports = load.net_dc_imports(positions, intervals)
+    wsl = -total_by_interval(meters, "wsl_mwh", intervals)
+    loads = zonal.adjusted_loads(parts, generation, dc_imports, wsl)
+    ufe = loads[imbalance.LINE].assign(determinant="UFE", mwh=loads["ufe_mwh"])
+    zonal_energy = lookup.at_zones(imbalance.zonal_energy(pd.concat([parts, ufe])))
+    if lookup.missing:
+        raise MissingInput(lookup.missing)
+
+    progress("Working out amounts", 0.9)
+    resources = pd.concat(
+        [_resource_values(inputs, prices, layout, nodal, sign) for sign in (GENERATING, CHARGING)],
+        ignore_index=True,
+    )
+    day_totals = {
         "generation_mwh": generation,
         "aml_mwh": total_by_interval(loads, "aml_mwh", intervals),
-        "wsl_mwh": -total_by_interval(netted[netted["esr_site"]], "wsl_mwh", intervals),
+        "wsl_mwh": -total_by_interval(meters[meters["esr_site"]], "wsl_mwh", intervals),
     }
-    return pd.DataFrame(totals).reset_index()
+    return RealTime(
+        layout=layout,
+        prices=prices,
+        meters=meters,
+        buses=buses,
+        nodal=nodal,
+        resources=resources,
+        settlement_only=settlement_only_meters,
+        positions=positions,
+        scheduled=scheduled,
+        udg_reads=reads,
+        zonal_parts=parts,
+        zonal=zonal_energy,
+        loads=loads,
+        totals=pd.DataFrame(day_totals).reset_index(),
+        imbalance=imbalance.amounts(resources, pd.concat([scheduled, zonal_energy])),
+        site_amounts=settlement_only.site_amounts(settlement_only_meters),
+    )
 
 
-def _charging_esrs(registry: Registry, netted: pd.DataFrame) -> pd.DataFrame:
-    ties = registry.ties
-    drew = ties["meter"].isin(netted.loc[netted["wsl_mwh"] != 0, "meter"])
-    return ties[drew & (ties["resource_type"] == ResourceType.ESR)].drop_duplicates("resource")
+def _positions(inputs: Inputs, intervals: pd.Index) -> pd.DataFrame:
+    """With each day-ahead award in the four intervals of its hour."""
+    hours = pd.DataFrame({"interval": intervals, "hour": intervals.floor("h")})
+    awards = inputs.whole_day(DAM_ENERGY_AWARDS).merge(hours).drop(columns="hour")
+    return pd.concat([inputs.whole_day(POSITIONS), awards], ignore_index=True)
 
 
-def _meter_prices(inputs: Inputs, buses: set[str]) -> tuple[pd.DataFrame, list[str]]:
-    """RTESOGPR as interval, bus, price; and what is missing for it."""
-    starts = clock.intervals_of(inputs.day)
-    if not buses:
-        empty = pd.DataFrame({"interval": pd.array([], TIME), "bus": "", "price": None})
-        return empty, []
-    # An hour at a time, so that a day of every bus's LMPs is never in memory at once.
-    step = clock.INTERVALS_PER_HOUR
-    hours = [
-        Intervals(inputs, starts[first : first + step]).prices(BUS_LMP, buses)
-        for first in range(0, len(starts), step)
-    ]
-    rows = pd.concat(hour.rows for hour in hours).rename(columns={"location": "bus"})
-    waiting = {start: why for hour in hours for start, why in hour.waiting.items()}
-    priceable = pd.Index([start for start in starts if start not in waiting], dtype=TIME)
-    missing = _gaps(BUS_LMP.name, rows, pd.DataFrame({"bus": sorted(buses)}), priceable)
-    if waiting:
-        first = min(waiting)
-        missing.append(
-            f"prices in {len(waiting)} intervals, first at {clock.label(first)}: {waiting[first]}"
-        )
-    return rows, missing
+def _nodal_energy(
+    layout: Layout, meters: pd.DataFrame, buses: pd.DataFrame, site_totals: pd.DataFrame
+) -> pd.DataFrame:
+    """G_b where the site generates, and what its WSL, NONWSL and CLR meters draw."""
+    nodal = site_totals["site"].isin(layout.members["site"])
+    generating = site_totals.loc[nodal & (site_totals["generation_mwh"] > 0), ["interval", "site"]]
+    sent = buses.merge(generating).rename(columns={"net_mwh": "mwh"})
+    behind = meters[meters["nodal_site"] & meters["at_node"]]
+    behind = behind.assign(mwh=behind["wsl_mwh"] + behind["nonwsl_mwh"] + behind["clr_mwh"])
+    drawn = totals(behind, ["interval", "site", "bus"], "mwh")
+    energy = pd.concat([sent.assign(sign=GENERATING), drawn.assign(sign=CHARGING)])
+    return energy[energy["mwh"] != 0]
 
 
-def _registry_faults(registry: Registry) -> list[str]:
-    resources, ties = registry.resources, registry.ties
-    if resources.empty:
-        return ["resources: none is registered on this day"]
-    net = ties[ties["purpose"] == Purpose.NET]
-    generating = ~resources["resource_type"].isin([ResourceType.LR, ResourceType.ALR])
-    unmetered = resources[generating & ~resources["site"].isin(net["site"])]
-    places = pd.MultiIndex.from_frame(ties[["site", "bus"]])
-    stray = ties[~places.isin(pd.MultiIndex.from_frame(net[["site", "bus"]]))]
-    site_counts = ties.groupby("meter")["site"].nunique()
-    faults = {
-        "meters: a NET meter at the site of": set(unmetered["resource"]),
-        "meters: a NET meter at the same bus as": set(stray["meter"]),
-        "meters: one site for the Resources that share": set(site_counts.index[site_counts > 1]),
-    }
-    return [f"{fault} {listed(names)}" for fault, names in faults.items() if names]
+def _resource_values(
+    inputs: Inputs, prices: pricing.Prices, layout: Layout, nodal: pd.DataFrame, sign: int
+) -> pd.DataFrame:
+    energy = nodal[nodal["sign"] == sign]
+    shares = site_shares(inputs, prices, layout.members, energy, sign)
+    return imbalance.resource_values(energy, shares[shares["share"] != 0])
 
 
-def _load_gaps(load_feed: pd.DataFrame, intervals: pd.Index) -> list[str]:
-    """Whoever has load in any interval of the day must have it in all."""
-    if load_feed.empty:
-        return [f"{LOAD.name}: no rows for this day"]
-    series = load_feed[["qse", "load_zone", "dsp"]].drop_duplicates()
-    return _gaps(LOAD.name, load_feed, series, intervals)
+def _metering_gaps(
+    layout: Layout, readings: pd.DataFrame, load_feed: pd.DataFrame, intervals: pd.Index
+) -> list[str]:
+    """Every meter is read in every interval, and whoever has load in one has it in all."""
+    missing = [f"{LOAD.name}: no rows for this day"] if load_feed.empty else []
+    loads = load_feed[["qse", "load_zone", "dsp"]].drop_duplicates()
+    for feed, rows, names in (
+        (METER_DATA, readings, layout.meters[["meter"]]),
+        (LOAD, load_feed, loads),
+    ):
+        if len(rows) < len(names) * len(intervals):
+            missing += gaps(feed.name, rows, _in_each(intervals, names))
+    return missing
 
 
-def _gaps(feed: str, rows: pd.DataFrame, names: pd.DataFrame, intervals: pd.Index) -> list[str]:
-    """A line for each of `names` that `rows` lacks in some interval."""
-    wanted = names.merge(pd.DataFrame({"interval": intervals}), how="cross")
-    found = pd.MultiIndex.from_frame(wanted).isin(pd.MultiIndex.from_frame(rows[wanted.columns]))
-    gaps = [
-        f"{feed} for {' '.join(name)} in {len(absent)} of the day's intervals,"
-        f" first at {clock.label(absent.min())}"
-        for name, absent in wanted[~found].groupby(list(names.columns))["interval"]
-    ]
-    more = len(gaps) - _FAULTS_SHOWN
-    return gaps if more <= 0 else [*gaps[:_FAULTS_SHOWN], f"{feed} for {more} more"]
+def _foreseen(
+    lookup: pricing.Lookup, layout: Layout, load_feed: pd.DataFrame, intervals: pd.Index
+) -> list[str]:
+    """The missing prices, while gaps in the readings hide which of them have energy."""
+    meters = layout.meters
+    lookup.at_buses(_in_each(intervals, meters.loc[meters["meter_priced"], ["bus"]]))
+    lookup.at_meters(_in_each(intervals, layout.weighers[["sign", "site", "bus"]]))
+    lookup.at_zones(_in_each(intervals, load_feed["load_zone"].to_frame("point")))
+    return lookup.missing
+
+
+def _in_each(intervals: pd.Index, names: pd.DataFrame) -> pd.DataFrame:
+    return names.drop_duplicates().merge(pd.DataFrame({"interval": intervals}), how="cross")

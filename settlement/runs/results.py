@@ -2,9 +2,22 @@
 
 from dataclasses import dataclass
 
-from settlement.formulas.settlement_only import CHARGE_TYPES
-from settlement.tables.columns import Column, Table, number
-from settlement.tables.common import QSE, RESOURCE, SETTLEMENT_INTERVAL, SITE
+from settlement.feeds.catalog.sced import DISPATCH, LMP
+from settlement.formulas import day_ahead, imbalance, settlement_only
+from settlement.runs import determinants
+from settlement.tables.columns import Column, Kind, Table, number
+from settlement.tables.common import (
+    BUS,
+    LOAD_ZONE,
+    METER,
+    OPERATING_HOUR,
+    QSE,
+    RESOURCE,
+    SCED_RUN,
+    SETTLEMENT_INTERVAL,
+    SETTLEMENT_POINT,
+    SITE,
+)
 
 
 @dataclass(frozen=True)
@@ -35,11 +48,30 @@ TOTALS = Result(
     Table((*SETTLEMENT_INTERVAL, TOTAL_GENERATION, TOTAL_AML, TOTAL_WSL), key=("interval",)),
 )
 
-CHARGING_ESRS = Result(
-    "charging-esrs",
+_NAMEPLATE = number("nameplate_mw", "NameplateMW", "Its rating.", "MW")
+CHARGING_ESRS = Result("charging-esrs", Table((RESOURCE, QSE, _NAMEPLATE), key=("resource",)))
+
+RESOURCES = Result(
+    "resources",
     Table(
-        (RESOURCE, QSE, number("nameplate_mw", "NameplateMW", "The ESR's rating.", "MW")),
+        (
+            RESOURCE,
+            Column("resource_type", "ResourceType", "Its type."),
+            SITE,
+            QSE,
+            _NAMEPLATE,
+            SETTLEMENT_POINT,
+            LOAD_ZONE,
+            Column("meter_priced", "MeterPriced", "Whether it settles at RTESOGPR.", Kind.FLAG),
+        ),
         key=("resource",),
+    ),
+)
+METERS = Result(
+    "meters",
+    Table(
+        (METER, RESOURCE, BUS, Column("purpose", "Purpose", "What it measures.")),
+        key=("meter", "resource"),
     ),
 )
 
@@ -47,7 +79,7 @@ CHARGE_TYPE = Column(
     "charge_type",
     "ChargeType",
     "RTESOGSAMT for generation, RTWSLSOAMT for WSL, RTNWSLSOAMT for other charging.",
-    choices=CHARGE_TYPES,
+    choices=settlement_only.CHARGE_TYPES,
 )
 SETTLED_MWH = number("mwh", "MWh", "Positive is generation; negative, charging.", "MWh", places=3)
 AMOUNT = number("amount", "Amount", "Negative is paid to the QSE.", "$", places=2)
@@ -56,5 +88,156 @@ SOG_AMOUNTS = Result(
     Table(
         (*SETTLEMENT_INTERVAL, QSE, SITE, CHARGE_TYPE, SETTLED_MWH, AMOUNT),
         key=("interval", "qse", "site", "charge_type"),
+    ),
+)
+
+IMBALANCE = Result(
+    "imbalance",
+    Table((*SETTLEMENT_INTERVAL, QSE, SETTLEMENT_POINT, AMOUNT), key=("interval", "qse", "point")),
+)
+
+_AML = number("aml_mwh", "AMLMWh", "Adjusted Metered Load: load plus UFE.", "MWh", places=3)
+LOADS = Result(
+    "loads",
+    Table(
+        (
+            *SETTLEMENT_INTERVAL,
+            QSE,
+            LOAD_ZONE.but(field="point"),
+            number(
+                "load_mwh",
+                "LoadMWh",
+                "With site load and non-WSL and CLR consumption, less UDG excess.",
+                "MWh",
+                places=3,
+            ),
+            number("ufe_mwh", "UFEMWh", "Its part of Unaccounted For Energy.", "MWh", places=3),
+            _AML,
+        ),
+        key=("interval", "qse", "point"),
+    ),
+)
+LOAD_RATIO_SHARES = Result(
+    "load-ratio-shares",
+    Table(
+        (
+            *SETTLEMENT_INTERVAL,
+            QSE,
+            _AML,
+            number("share", "LoadRatioShare", "Its part of all AML, from 0 to 1.", "", places=6),
+        ),
+        key=("interval", "qse"),
+    ),
+)
+
+_DAM_CHARGE_TYPE = Column(
+    "charge_type",
+    "ChargeType",
+    "DAESAMT for energy sold, DAEPAMT for energy bought, LADAMWAMT for the make-whole charge.",
+    choices=day_ahead.CHARGE_TYPES,
+)
+DAM_AMOUNTS = Result(
+    "dam-amounts",
+    Table(
+        (
+            *OPERATING_HOUR,
+            QSE,
+            _DAM_CHARGE_TYPE,
+            SETTLEMENT_POINT.but(description="Empty for the make-whole charge.", blank=True),
+            number("mw", "MW", "The award; or for the make-whole charge, all purchases.", "MW"),
+            AMOUNT,
+        ),
+        key=("hour", "qse", "charge_type", "point"),
+    ),
+)
+
+
+def _statement(name: str, period: tuple[Column, ...], charge_type: Column) -> Result:
+    def compared(field: str, header: str, description: str) -> Column:
+        return number(field, header, description, "$", places=2, blank=True)
+
+    columns = (
+        *period,
+        QSE,
+        charge_type,
+        AMOUNT,
+        Column("previous_run", "PreviousRun", "The run before. Empty in the first.", blank=True),
+        compared("previous_amount", "PreviousAmount", "The amount in that run."),
+        compared("difference", "Difference", "Amount less PreviousAmount."),
+    )
+    return Result(name, Table(columns, key=(period[0].field, "qse", "charge_type")))
+
+
+STATEMENT = _statement(
+    "statement",
+    SETTLEMENT_INTERVAL,
+    CHARGE_TYPE.but(
+        description=f"RTEIAMT for imbalance. At settlement-only sites: {CHARGE_TYPE.description}",
+        choices=(imbalance.CHARGE_TYPE, *settlement_only.CHARGE_TYPES),
+    ),
+)
+DAM_STATEMENT = _statement("dam-statement", OPERATING_HOUR, _DAM_CHARGE_TYPE)
+
+
+def _extract(name: str, period: tuple[Column, ...], names: dict, *places: Column) -> Result:
+    columns = (
+        *period,
+        QSE,
+        Column("determinant", "Determinant", "What the value is.", choices=tuple(names)),
+        *(place.but(blank=True) for place in places),
+        number("value", "Value", "In the determinant's unit, to six places.", ""),
+        Column("fraction", "Fraction", "The exact value, as (1/3), if Value is not.", blank=True),
+        Column("leaf", "Leaf", "Y if others' data lies behind it, so it stops here.", Kind.FLAG),
+        Column("note", "Note", "How a share was found, or the days of a read.", blank=True),
+        Column(
+            "submission", "Submission", "The file that an input came in.", Kind.INTEGER, blank=True
+        ),
+    )
+    key = (period[0].field, "qse", "determinant", *(place.field for place in places))
+    return Result(name, Table(columns, key))
+
+
+EXTRACT = _extract(
+    "extract",
+    SETTLEMENT_INTERVAL,
+    determinants.REAL_TIME,
+    SETTLEMENT_POINT,
+    SITE,
+    BUS,
+    Column("name", "Name", "The meter, Resource, DSP, UDG technology or premise."),
+)
+DAM_EXTRACT = _extract(
+    "dam-extract",
+    OPERATING_HOUR,
+    determinants.DAY_AHEAD,
+    SETTLEMENT_POINT,
+    Column("sink", "Sink", "An obligation's sink. Its source is the Settlement Point."),
+)
+
+SCED_EXTRACT = Result(
+    "sced-extract",
+    Table(
+        (
+            *SETTLEMENT_INTERVAL,
+            QSE,
+            SITE,
+            BUS,
+            RESOURCE,
+            *SCED_RUN,
+            Column("seconds", "TLMP", "The run's seconds in the interval.", Kind.INTEGER),
+            LMP.but(blank=True),
+            number("adder", "Adder", "The sum of the run's energy price adders.", "$/MWh"),
+            DISPATCH.table.column("base_point_mw").but(blank=True),
+            DISPATCH.table.column("telemetered_mw"),
+            Column(
+                "weighs",
+                "Weighs",
+                "The meter prices at the bus that the Resource weighs: RTRMPR, RTRMPRES, or BOTH.",
+            ),
+            Column(
+                "submission", "Submission", "The file of the Base Point.", Kind.INTEGER, blank=True
+            ),
+        ),
+        key=("interval", "qse", "site", "bus", "resource", "sced_time"),
     ),
 )

@@ -1,20 +1,24 @@
 """Starts settlement runs, and records what came of them."""
 
 import logging
+from collections.abc import Iterator
 from datetime import date, timedelta
 
+import pyarrow as pa
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from settlement.changes import run_changed
-from settlement.figures.inputs import Inputs
 from settlement.market import clock
-from settlement.runs.calendar import schedule_day
-from settlement.runs.models import RunKind, SettlementRun
-from settlement.runs.real_time import MissingInput, settle_real_time
+from settlement.runs.basis import PinnedInputs
+from settlement.runs.calendar import order_resettlement, schedule_day
+from settlement.runs.missing import MissingInput
+from settlement.runs.models import Market, RunKind, SettlementRun
+from settlement.runs.outputs import FEEDS, recorded_registry, work_out
+from settlement.runs.progress import Progress, unwatched
+from settlement.runs.results import Result
 from settlement.tables import files
-from settlement.tables.frames import conform
 
 logger = logging.getLogger(__name__)
 
@@ -26,44 +30,57 @@ class DayNotOver(ValueError):
     pass
 
 
-def settle(day: date) -> SettlementRun:
-    """Do the day's next run now: Initial, Final, True-Up, and after those a Resettlement."""
-    now = timezone.now()
-    if now < clock.day_end(day):
+def next_run(day: date, market: Market | None = None) -> SettlementRun:
+    """The unfinished run that is due first; or, when all are done, a new Resettlement."""
+    if timezone.now() < clock.day_end(day):
         raise DayNotOver(f"Operating Day {day} has not ended")
     with transaction.atomic():
-        schedule_day(day)
-        runs = SettlementRun.objects.filter(day=day).order_by("sequence")
-        run = runs.exclude(state=State.DONE).first() or SettlementRun.objects.create(
-            day=day, kind=RunKind.RESETTLEMENT, sequence=runs.count() + 1, due_at=now, try_at=now
-        )
-    return _attempt(run)
+        chosen = market or Market.REAL_TIME
+        schedule_day(day, market=chosen)
+        unfinished = SettlementRun.objects.filter(day=day).exclude(state=State.DONE)
+        unfinished = unfinished.filter(market=market) if market else unfinished
+        ordered = unfinished.filter(kind=RunKind.RESETTLEMENT).first()
+        run = ordered or unfinished.order_by("due_at", "sequence").first()
+        run = run or order_resettlement(day, chosen)
+    assert run is not None  # None is unfinished, so one is done.
+    return run
+
+
+def settle(day: date, market: Market | None = None) -> SettlementRun:
+    """Do the day's next run now."""
+    return attempt(next_run(day, market))
 
 
 def settle_due() -> list[SettlementRun]:
     """Try each run whose time has come, oldest first, and each only after the one before it."""
     unfinished = SettlementRun.objects.exclude(state=State.DONE)
-    earlier = unfinished.filter(day=OuterRef("day"), sequence__lt=OuterRef("sequence"))
-    ready = unfinished.filter(~Exists(earlier), try_at__lte=timezone.now()).order_by("due_at")
+    earlier = unfinished.filter(
+        day=OuterRef("day"), market=OuterRef("market"), sequence__lt=OuterRef("sequence")
+    )
+    in_turn = ~Exists(earlier) | Q(kind=RunKind.RESETTLEMENT)
+    ready = unfinished.filter(in_turn, try_at__lte=timezone.now()).order_by("due_at")
     tried: list[SettlementRun] = []
     while run := ready.exclude(pk__in=[run.pk for run in tried]).first():
-        tried.append(_attempt(run))
+        tried.append(attempt(run))
     return tried
 
 
-def _attempt(run: SettlementRun) -> SettlementRun:
-    inputs = Inputs(run.day)
+def attempt(run: SettlementRun, progress: Progress = unwatched) -> SettlementRun:
+    previous = run.finished_runs.last()
     outcome: dict[str, object]
     try:
+        inputs = PinnedInputs.now(run.day, FEEDS[Market(run.market)])
         results = {
-            result.name: files.write_rows(f"runs/{run.day}", conform(rows, result.table))
-            for result, rows in settle_real_time(inputs).items()
+            result.name: files.write_rows(f"runs/{run.day}", rows)
+            for result, rows in work_out(run, inputs, previous, progress)
         }
         outcome = {
             "state": State.DONE,
             "detail": "",
+            "version": (previous.version or 0) + 1 if previous else 1,
             "finished_at": timezone.now(),
             "result_files": results,
+            "basis": inputs.basis,
             "submission_ids": inputs.submissions(),
         }
         try_at = None
@@ -75,12 +92,23 @@ def _attempt(run: SettlementRun) -> SettlementRun:
         outcome = {"state": State.FAILED, "detail": repr(error)}
         try_at = max(run.due_at, timezone.now() + _RETRY_AFTER_FAILURE)
     with transaction.atomic():
+        list(SettlementRun.objects.filter(day=run.day).select_for_update().values_list("pk"))
         # Another process may have finished it meanwhile, and its result stands.
         ours = SettlementRun.objects.filter(pk=run.pk).exclude(state=State.DONE)
-        # If input came meanwhile, it moved `try_at`, and that try is still wanted.
-        ours.filter(try_at=run.try_at).update(try_at=try_at)
-        recorded = ours.update(**outcome)
-        run.refresh_from_db()
-        if recorded:
-            run_changed.send(SettlementRun, run=run)
-    return run
+        overtaken = run.finished_runs.last() != previous and ours.exists()
+        if not overtaken:
+            # If input came meanwhile, it moved `try_at`, and that try is still wanted.
+            ours.filter(try_at=run.try_at).update(try_at=try_at)
+            recorded = ours.update(**outcome)
+            run.refresh_from_db()
+            if recorded:
+                run_changed.send(SettlementRun, run=run)
+    # If another of the day's runs finished first, the differences must be from that one.
+    return attempt(run, progress) if overtaken else run
+
+
+def repeat(run: SettlementRun, progress: Progress = unwatched) -> Iterator[tuple[Result, pa.Table]]:
+    """A finished run's results, worked out again from what it recorded. Nothing is stored."""
+    previous = run.finished_runs.filter(version__lt=run.version).last()
+    registry = recorded_registry(run) if run.market == Market.REAL_TIME else None
+    return work_out(run, PinnedInputs(run.day, run.basis, registry), previous, progress)

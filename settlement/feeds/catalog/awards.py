@@ -7,7 +7,10 @@ from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Table, number
 from settlement.tables.common import HOUR_DST_FLAG, OPERATING_HOUR, QSE, SETTLEMENT_POINT
 
-_KNOWN_QSES = known_participants("qse", ParticipantKind.QSE)
+_AWARD_CHECKS = (
+    known_participants("qse", ParticipantKind.QSE),
+    never_negative("mw", "an award is zero or more"),
+)
 
 DAM_ENERGY_AWARDS = Feed(
     "dam-energy-awards",
@@ -30,7 +33,26 @@ DAM_ENERGY_AWARDS = Feed(
     ),
     protected="Day-Ahead Market awards by QSE",
     stage=Stage.SUPPORTING,
-    checks=(_KNOWN_QSES, never_negative("mw", "an award is zero or more")),
+    checks=_AWARD_CHECKS,
+)
+
+DAM_PTP_AWARDS = Feed(
+    "dam-ptp-awards",
+    "Point-to-Point Obligations that each QSE bought day-ahead. No row means no award.",
+    Table(
+        (
+            *OPERATING_HOUR,
+            QSE,
+            Column("source", "Source", "The source Settlement Point."),
+            Column("sink", "Sink", "The sink Settlement Point."),
+            number("mw", "AwardMW", "RTOBL. It counts toward the make-whole charge.", "MW"),
+            HOUR_DST_FLAG,
+        ),
+        key=("hour", "qse", "source", "sink"),
+    ),
+    protected="Day-Ahead Market awards by QSE",
+    stage=Stage.SUPPORTING,
+    checks=_AWARD_CHECKS,
 )
 
 DAM_MAKE_WHOLE = Feed(
@@ -48,4 +70,4 @@ DAM_MAKE_WHOLE = Feed(
     checks=(never_positive("amount", "a payment is zero or negative"),),
 )
 
-FEEDS = (DAM_ENERGY_AWARDS, DAM_MAKE_WHOLE)
+FEEDS = (DAM_ENERGY_AWARDS, DAM_PTP_AWARDS, DAM_MAKE_WHOLE)

@@ -1,0 +1,54 @@
+"""Each QSE's statements, and the extracts from which it can work them out again (Section 9)."""
+
+from postings.catalog.settled import certified
+from settlement.runs import results
+from settlement.runs.models import Market
+
+STATEMENT = certified(
+    "statement",
+    90010,
+    results.STATEMENT,
+    "Real-Time Settlement Statement",
+    "A QSE's total for each charge type and interval, and its difference from the run before.",
+    "9.5",
+)
+
+EXTRACT = certified(
+    "statement-extract",
+    90011,
+    results.EXTRACT,
+    "Real-Time Statement Extract",
+    "Every determinant of a QSE's real-time amounts. It stops where others' data begins.",
+    "9.5",
+)
+
+SCED_EXTRACT = certified(
+    "statement-extract-sced",
+    90012,
+    results.SCED_EXTRACT,
+    "Real-Time Statement Extract, by SCED Run",
+    "The LMPs, adders, Base Points and telemetry behind a QSE's meter prices and site shares.",
+    "9.5",
+)
+
+DAM_STATEMENT = certified(
+    "dam-statement",
+    90013,
+    results.DAM_STATEMENT,
+    "Day-Ahead Settlement Statement",
+    "A QSE's total for each charge type and hour, and its difference from the run before.",
+    "9.2",
+    Market.DAY_AHEAD,
+)
+
+DAM_EXTRACT = certified(
+    "dam-statement-extract",
+    90014,
+    results.DAM_EXTRACT,
+    "Day-Ahead Statement Extract",
+    "Every determinant of a QSE's day-ahead amounts. It stops where others' data begins.",
+    "9.2",
+    Market.DAY_AHEAD,
+)
+
+REPORTS = (STATEMENT, EXTRACT, SCED_EXTRACT, DAM_STATEMENT, DAM_EXTRACT)

@@ -1,0 +1,46 @@
+"""Repeats a finished run, and compares what comes out with what was stored and posted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from postings.catalog.settled import FromRun
+from postings.formats import csv_file
+from postings.models import Posting
+from postings.report import Report
+from postings.run_duties import reports_of
+from settlement.runs.models import SettlementRun
+from settlement.runs.progress import Progress, unwatched
+from settlement.runs.running import repeat
+from settlement.tables import files
+from settlement.tables.frames import conform
+
+
+@dataclass(frozen=True)
+class Comparison:
+    what: str
+    posted: bool
+    """Whether it is a posting's CSV, and not one of the run's stored tables."""
+    same: bool
+
+
+def compare_repeat(run: SettlementRun, progress: Progress = unwatched) -> Iterator[Comparison]:
+    for result, rows in repeat(run, progress):
+        yield Comparison(f"the table {result.name}", False, rows.equals(run.result(result)))
+        for report in reports_of(run):
+            if isinstance(report.build, FromRun) and report.build.result == result:
+                yield from _compare_postings(run, report, report.build.rows(rows, run.kind))
+
+
+def _compare_postings(run: SettlementRun, report: Report, rows: pa.Table) -> Iterator[Comparison]:
+    rows = conform(rows, report.table)
+    for posting in Posting.objects.filter(run=run, report=report.slug).select_related("recipient"):
+        theirs = rows
+        if posting.recipient:
+            theirs = rows.filter(pc.equal(rows[report.recipient], posting.recipient.short_name))
+        layout = [report.table.by_header[header] for header in posting.layout.split(",")]
+        text = b"".join(csv_file.write(report, layout, [theirs]))
+        same = files.sha256(text) == posting.csv_sha256
+        yield Comparison(f"posting {posting.pk} of {report.slug}", True, same)

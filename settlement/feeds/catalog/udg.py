@@ -1,0 +1,68 @@
+"""What Unregistered Distributed Generators sent to the grid between two meter reads."""
+
+from datetime import timedelta
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.feeds.checks import known_participants
+from settlement.feeds.feed import Feed, Stage
+from settlement.feeds.sheet import Sheet
+from settlement.feeds.signs import never_negative, refuse_first
+from settlement.formulas.udg import Technology
+from settlement.market import clock
+from settlement.market.models import rules_on
+from settlement.market.rules import UDG_MAX_MW
+from settlement.registry.kinds import ParticipantKind
+from settlement.tables.columns import Column, Kind, Table, number
+from settlement.tables.common import LOAD_ZONE, QSE
+
+LONGEST_READ = timedelta(days=92)
+"""A read is stored under its last day, so this is how far ahead a run looks for its day's."""
+
+
+def _check_periods(sheet: Sheet) -> None:
+    last_days = sheet.rows["stop"].cast(pa.timestamp("us", clock.CENTRAL.key)).cast(pa.date32())
+    days = pc.days_between(sheet.rows["first_day"], last_days)
+    refuse_first(sheet, pc.less(days, 0), "stop", "the read stops before it starts")
+    too_long = pc.greater_equal(days, LONGEST_READ.days)
+    refuse_first(sheet, too_long, "stop", f"a read spans at most {LONGEST_READ.days} days")
+
+
+def _check_ratings(sheet: Sheet) -> None:
+    for stop in sheet.rows["stop"].unique().to_pylist():
+        most = rules_on(clock.operating_day(stop)).value(UDG_MAX_MW)
+        over = pc.greater(sheet.rows["nameplate_mw"], most)
+        cause = f"a UDG is {most.normalize():f} MW or less"
+        refuse_first(
+            sheet, pc.and_(pc.equal(sheet.rows["stop"], stop), over), "nameplate_mw", cause
+        )
+
+
+UDG_READS = Feed(
+    "udg-reads",
+    "Excess generation at premises without interval data. No row means no excess.",
+    Table(
+        (
+            Column("esiid", "ESIID", "The premise."),
+            QSE,
+            LOAD_ZONE,
+            Column("technology", "Technology", "It picks the shape.", choices=tuple(Technology)),
+            Column("first_day", "ReadStartDate", "The first day of the read.", Kind.DATE),
+            Column("stop", "ReadStopDate", "Its last day, included.", Kind.DELIVERY_DATE),
+            number("kwh", "ExcessKWh", "What flowed out of the premise.", "kWh"),
+            number("nameplate_mw", "NameplateMW", "The generator's rating.", "MW", optional=True),
+        ),
+        key=("stop", "esiid"),
+    ),
+    protected="Metering data by premise",
+    stage=Stage.SUPPORTING,
+    checks=(
+        known_participants("qse", ParticipantKind.QSE),
+        never_negative("kwh", "excess is zero or more"),
+        _check_periods,
+        _check_ratings,
+    ),
+)
+
+FEEDS = (UDG_READS,)

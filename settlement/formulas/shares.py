@@ -1,0 +1,39 @@
+"""Each Resource's share of its site (6.6.3.1, 10.3.2.1.3, 10.3.2.5.2)."""
+
+import pandas as pd
+
+from settlement.formulas.exact import ZERO, at_least, share, totals
+from settlement.formulas.sites import nameplate_shares
+
+GENERATING, CHARGING = 1, -1
+"""The sign of the telemetry that counts."""
+
+
+def split_shares(
+    holds: pd.DataFrame, members: pd.DataFrame, telemetry: pd.DataFrame, sign: int
+) -> pd.DataFrame:
+    """GSPLITPER or LSPLITPER: a Resource's part of its site's integrated telemetry. With a signal
+    missing or a zero sum, the last valid ratio; and with none, its part of the nameplate.
+
+    `members`: site, resource, nameplate_mw. `telemetry`: sced_time, resource, telemetered_mw.
+    Gives interval, site, resource, share, and measured: the interval whose telemetry it is, if any.
+    """
+    signals = telemetry[["sced_time", "resource", "telemetered_mw"]]
+    held = holds.merge(members[["site", "resource"]], how="cross").merge(signals, how="left")
+    held["lost"] = held["telemetered_mw"].isna()
+    mw = held["telemetered_mw"].astype(object).where(~held["lost"], ZERO)
+    held["energy"] = at_least(mw * sign, ZERO) * held["seconds"]
+    own = totals(held, ["interval", "site", "resource"], "energy", "lost").sort_values("interval")
+    own = own.merge(
+        totals(own, ["interval", "site"], "energy", "lost"),
+        on=["interval", "site"],
+        suffixes=("", "_at_site"),
+    )
+    valid = (own["lost_at_site"] == 0) & (own["energy_at_site"] != 0)
+    own["measured"] = own["interval"].where(valid).groupby(own["resource"]).ffill()
+    ratios = own.assign(ratio=share(own["energy"], own["energy_at_site"]))[valid]
+    own = own.merge(ratios[["measured", "resource", "ratio"]], how="left")
+    by_nameplate = nameplate_shares(members, "site").set_axis(members["resource"])
+    ratio = own["ratio"].astype(object)
+    own["share"] = ratio.where(own["measured"].notna(), own["resource"].map(by_nameplate))
+    return own[["interval", "site", "resource", "share", "measured"]]

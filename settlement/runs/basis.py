@@ -1,0 +1,112 @@
+"""What a run rests on, fixed before it starts, so that it can be repeated whatever comes later."""
+
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TypedDict
+
+from settlement.feeds import store
+from settlement.feeds.catalog.sced import DISPATCH
+from settlement.feeds.catalog.udg import LONGEST_READ, UDG_READS
+from settlement.feeds.feed import Feed
+from settlement.feeds.models import Slice, sced_runs_around
+from settlement.figures.inputs import Inputs
+from settlement.market import clock
+from settlement.market.rules import PARAMETERS, REVISIONS, Rules
+from settlement.registry.snapshot import Registry
+
+
+class Basis(TypedDict):
+    """As a run records it, in JSON. Its registry is among its results."""
+
+    revisions: dict[str, str | None]
+    parameters: dict[str, str]
+    submissions: dict[str, list[int]]
+    """By feed."""
+    sced_runs: list[str]
+    confirmed_gaps: list[list[str]]
+
+
+def take_basis(current: Inputs, feeds: Iterable[Feed]) -> Basis:
+    """As things stand."""
+    day, rules = current.day, current.rules
+    start, end = clock.day_start(day), clock.day_end(day)
+    # A site's last valid ratio may be the day before's.
+    eve = clock.day_start(day - clock.DAY)
+    runs = sced_runs_around(eve, end)
+    in_force = max((run for run in runs if run <= start), default=start)
+    spans = {DISPATCH: (min([eve, *runs]), end), UDG_READS: (start, end + LONGEST_READ)}
+    found = {}
+    for feed in feeds:
+        span = spans.get(feed, (in_force if feed.per_sced_run else start, end))
+        slices = store.slices_of(feed, *(span if feed.table.time else (None, None)))
+        found[feed.name] = sorted(set(slices.values_list("submission", flat=True)))
+    first_days = {each.name: rules.first_days.get(each.name, each.first_day) for each in REVISIONS}
+    return Basis(
+        revisions={
+            name: first.isoformat() if first else None for name, first in first_days.items()
+        },
+        parameters={each.name: f"{rules.value(each).normalize():f}" for each in PARAMETERS},
+        submissions=found,
+        sced_runs=[run.isoformat() for run in runs],
+        confirmed_gaps=[
+            [last.isoformat(), following.isoformat()]
+            for last, following in current.confirmed_gaps
+            if following >= eve and last <= end
+        ],
+    )
+
+
+class PinnedInputs(Inputs):
+    """Reads a basis and nothing else. Without `registry`, it has only feeds and rules."""
+
+    def __init__(
+        self, day: date, basis: Basis, registry: Registry | None = None, also: Collection[int] = ()
+    ) -> None:
+        super().__init__(day, also)
+        self.basis, self._registry = basis, registry
+        self.confirmed_gaps = [
+            (datetime.fromisoformat(last), datetime.fromisoformat(following))
+            for last, following in basis["confirmed_gaps"]
+        ]
+        revisions = basis["revisions"].items()
+        self._pinned_rules = Rules(
+            day,
+            {name: date.fromisoformat(first) if first else None for name, first in revisions},
+            {name: Decimal(value) for name, value in basis["parameters"].items()},
+        )
+        self._runs = [datetime.fromisoformat(run) for run in basis["sced_runs"]]
+        self._slices: dict[Feed, list[Slice]] = {}
+        self._undated |= registry.submissions if registry else set()
+
+    @classmethod
+    def now(cls, day: date, feeds: Iterable[Feed], also: Collection[int] = ()) -> "PinnedInputs":
+        current = Inputs(day)
+        return cls(day, take_basis(current, feeds), current.registry, also)
+
+    @property
+    def registry(self) -> Registry:
+        if self._registry is None:
+            raise ValueError("these inputs were pinned without a registry")
+        return self._registry
+
+    def rules_on(self, day: date) -> Rules:
+        return replace(self._pinned_rules, day=day)
+
+    def sced_runs(self, start: datetime, end: datetime) -> Sequence[datetime]:
+        first, last = bisect_left(self._runs, start), bisect_left(self._runs, end)
+        return self._runs[max(0, first - 1) : last + 1]
+
+    def slices(self, feed: Feed, start: datetime | None, end: datetime | None) -> list[Slice]:
+        if feed not in self._slices:
+            pinned = self.basis["submissions"][feed.name]
+            theirs = store.slices_of(feed, None, None, submissions=pinned, also=self.also)
+            self._slices[feed] = list(theirs)
+        return [
+            part
+            for part in self._slices[feed]
+            if not (start and end and part.first_time and part.last_time)
+            or (part.last_time >= start and part.first_time < end)
+        ]

@@ -1,0 +1,84 @@
+"""Turns a day's workings into the tables that its run leaves behind."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import pyarrow as pa
+
+from settlement.figures.inputs import Inputs
+from settlement.formulas import load
+from settlement.formulas.exact import ZERO, totals
+from settlement.registry.kinds import ResourceType
+from settlement.registry.snapshot import Registry
+from settlement.runs import day_ahead, extracts, real_time, results
+from settlement.runs.models import Market, SettlementRun
+from settlement.runs.progress import Progress
+from settlement.runs.results import Result
+from settlement.tables.frames import conform, to_frame
+
+FEEDS = {Market.DAY_AHEAD: day_ahead.FEEDS, Market.REAL_TIME: real_time.FEEDS}
+_SETTLING = 0.6
+"""About how much of a large run is over when its amounts are known."""
+
+Outputs = Iterator[tuple[Result, pd.DataFrame | pa.Table]]
+
+
+def work_out(
+    run: SettlementRun, inputs: Inputs, previous: SettlementRun | None, progress: Progress
+) -> Iterator[tuple[Result, pa.Table]]:
+    """One table at a time, to bound memory. Missing input is raised before the first."""
+    outputs = _day_ahead if run.market == Market.DAY_AHEAD else _real_time
+    for result, rows in outputs(inputs, previous, progress):
+        yield result, conform(rows, result.table)
+
+
+def recorded_registry(run: SettlementRun) -> Registry:
+    resources = to_frame(run.result(results.RESOURCES))
+    ties = to_frame(run.result(results.METERS)).merge(resources, on="resource")
+    return Registry(resources, ties, frozenset())
+
+
+def _real_time(inputs: Inputs, previous: SettlementRun | None, progress: Progress) -> Outputs:
+    day = real_time.settle_real_time(inputs, lambda doing, done: progress(doing, done * _SETTLING))
+    progress("Writing statements", _SETTLING)
+    ties = inputs.registry.ties
+    drew = ties["meter"].isin(day.meters.loc[day.meters["wsl_mwh"] != 0, "meter"].unique())
+    charging = ties[drew & (ties["resource_type"] == ResourceType.ESR)]
+    yield results.RESOURCES, inputs.registry.resources
+    yield results.METERS, ties
+    yield results.TOTALS, day.totals
+    yield results.CHARGING_ESRS, charging.drop_duplicates("resource")
+    yield results.SOG_AMOUNTS, day.site_amounts
+    yield results.IMBALANCE, day.imbalance
+    yield results.LOADS, day.loads
+    yield results.LOAD_RATIO_SHARES, load.load_ratio_shares(day.loads)
+    yield results.STATEMENT, _statement(results.STATEMENT, day.charges, previous)
+    progress("Writing extracts", 0.75)
+    yield results.SCED_EXTRACT, extracts.sced_extract(day)
+    yield results.EXTRACT, extracts.real_time_extract(inputs, day)
+
+
+def _day_ahead(inputs: Inputs, previous: SettlementRun | None, progress: Progress) -> Outputs:
+    day = day_ahead.settle_day_ahead(inputs, progress)
+    progress("Writing statements", _SETTLING)
+    yield results.DAM_AMOUNTS, day.lines
+    yield results.DAM_STATEMENT, _statement(results.DAM_STATEMENT, day.charges, previous)
+    yield results.DAM_EXTRACT, extracts.day_ahead_extract(day)
+
+
+def _statement(
+    result: Result, charges: pd.DataFrame, previous: SettlementRun | None
+) -> pd.DataFrame:
+    """Each period's total by charge type. What the run before had, and this has not, shows as 0."""
+    key = list(result.table.key)
+    rows = totals(charges, key, "amount")
+    if previous is None:
+        return rows.assign(previous_run=None, previous_amount=None, difference=None)
+    before = to_frame(previous.result(result).select([*key, "amount"]))
+    before = before[before["amount"] != 0].rename(columns={"amount": "previous_amount"})
+    rows = rows.merge(before, on=key, how="outer")
+    for column in ("amount", "previous_amount"):
+        rows[column] = rows[column].astype(object).where(rows[column].notna(), ZERO)
+    return rows.assign(
+        previous_run=previous.kind, difference=rows["amount"] - rows["previous_amount"]
+    )

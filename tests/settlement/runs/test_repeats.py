@@ -1,0 +1,127 @@
+"""Later runs differ where their input does, and an earlier one still comes out the same."""
+
+from decimal import Decimal
+
+import pytest
+from django.core.management import CommandError
+
+from postings.models import Posting
+from settlement.feeds.models import Slice
+from settlement.market.models import ParameterValue
+from settlement.registry.models import Participant, Resource
+from settlement.runs import pricing
+from settlement.runs.calendar import order_resettlement
+from settlement.runs.impact import totals_by_qse
+from settlement.runs.models import Market, SettlementRun
+from tests.market import (
+    DAY,
+    INTERVAL,
+    Unit,
+    adders,
+    at,
+    bus_lmps,
+    command,
+    export,
+    flat_prices,
+    interval_cells,
+    load,
+    readings,
+    register,
+    send,
+    settle,
+    solar_day,
+)
+
+pytestmark = pytest.mark.django_db
+
+
+def statement(run, qse):
+    rows = export("statement", DAY, "--participant", qse)
+    return [row for row in rows if row["SettlementRun"] == run]
+
+
+def differences(run, qse):
+    return {
+        (r["DeliveryHour"], r["ChargeType"]): (
+            r["PreviousRun"],
+            r["PreviousAmount"],
+            r["Difference"],
+        )
+        for r in statement(run, qse)
+        if r["Difference"] != "0.00"
+    }
+
+
+def test_a_corrected_reading_shows_on_the_next_statement_and_the_earlier_one_is_unchanged():
+    solar_day()
+    settle()
+    initial = statement("INITIAL", "QA")
+    hashes = dict(Posting.objects.values_list("id", "sha256"))
+    noon = interval_cells(at("12:00"))
+    send(f"{INTERVAL},MeterName,MWh", [f"{noon},SOLAR_NET,2.5", f"{noon},FILL_NET,0"])
+    settle()
+    assert differences("FINAL", "QA") == {
+        ("13", "RTESOGSAMT"): ("INITIAL", "-60.00", "-15.00"),
+        ("13", "RTEIAMT"): ("INITIAL", "75.00", "-12.50"),  # Half a MWh less of UFE, at $25.
+    }
+    assert differences("FINAL", "QB") == {("13", "RTESOGSAMT"): ("INITIAL", "-20.00", "20.00")}
+    assert statement("INITIAL", "QA") == initial
+    assert hashes.items() <= dict(Posting.objects.current().values_list("id", "sha256")).items()
+
+
+def test_a_resettlement_can_come_before_the_final_which_then_differs_from_it():
+    solar_day()
+    settle()
+    readings({"FILL_NET": 2})
+    order_resettlement(DAY, Market.REAL_TIME)
+    assert command("settle", DAY)[0].startswith("Resettlement")
+    settle()
+    assert {row["PreviousRun"] for row in statement("FINAL", "QB")} == {"RESETTLEMENT"}
+    assert differences("FINAL", "QB") == {}
+
+
+def test_a_run_repeats_to_the_same_bytes_after_inputs_rules_and_registry_change():
+    solar_day()
+    command("settle", DAY, "--post")
+    readings({"SOLAR_NET": 7})
+    bus_lmps({at("09:20"): {"SOLAR_BUS": 500}})
+    adders({at("09:20"): 9})
+    ParameterValue.objects.create(parameter="price-floor", first_day=DAY, value=100)
+    Resource.objects.filter(name="SOLAR").update(qse=Participant.objects.get(short_name="QC"))
+    out, _ = command("settle", DAY, "--repeat", "initial")
+    assert "came out the same: 11 tables, and the CSV of 11 postings" in out
+    run = SettlementRun.objects.get(state="done")
+    assert (run.basis["parameters"]["price-floor"], run.basis["revisions"]["RTC"]) == (
+        "-251",
+        "2025-12-05",
+    )
+
+    run.basis["parameters"]["price-floor"] = "26"
+    run.save()
+    with pytest.raises(
+        CommandError, match=r"(?s)differently.*sog-amounts.*posting \d+ of statement"
+    ):
+        command("settle", DAY, "--repeat", "INITIAL")
+    with pytest.raises(CommandError, match="no finished real-time FINAL run"):
+        command("settle", DAY, "--repeat", "FINAL")
+
+
+def test_totals_take_in_a_held_file_only_when_asked_and_store_nothing():
+    solar_day()
+    held = Slice.objects.filter(submission=readings({"FILL_NET": 2}))
+    held.update(held=True)
+    now = {"QA": Decimal(96 * 15), "QB": Decimal(96 * -20)}
+    assert totals_by_qse(DAY, Market.REAL_TIME) == now
+    also = [held.get().pk]
+    assert totals_by_qse(DAY, Market.REAL_TIME, also) == {"QA": 96 * 40, "QB": 96 * -40}
+    assert not SettlementRun.objects.exclude(state="scheduled").exists()
+
+
+def test_pricing_a_few_hours_at_a_time_changes_nothing(monkeypatch):
+    register(Unit("GAS", "GEN", mw=500), Unit("SOLAR"))
+    flat_prices({"GAS_BUS": 20, "SOLAR_BUS": 30})
+    readings({"GAS_NET": 10, "SOLAR_NET": 1})
+    load({"QB": 10})
+    settle()
+    monkeypatch.setattr(pricing, "_ROWS_AT_ONCE", 12)
+    assert "came out the same" in command("settle", DAY, "--repeat", "INITIAL")[0]
