@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from postings.areas import Area
 from postings.gates import AML_GATE, WSL_GATE, Gate
+from postings.grounds import aggregate
 from postings.report import Job, Report
 from postings.run_schedule import EachSettlementRun
 from settlement.figures.inputs import Figures
@@ -91,7 +92,7 @@ GENERATION_TOTALS = Report(
     table=_total(results.TOTAL_GENERATION),
     schedule=_WITHIN_48_HOURS,
     build=_totals,
-    ground="It is an aggregate of the whole system.",
+    ground=aggregate("11.5.2.2", gated=False),
 )
 
 AML_TOTALS = Report(
@@ -105,7 +106,7 @@ AML_TOTALS = Report(
     schedule=_WITHIN_48_HOURS,
     build=_totals,
     gates=(AML_GATE,),
-    ground="It is an aggregate, behind the gate of Section 11.5.2.2.",
+    ground=aggregate("11.5.2.2"),
 )
 
 WSL_TOTALS = Report(
@@ -119,7 +120,7 @@ WSL_TOTALS = Report(
     schedule=_WITHIN_48_HOURS,
     build=_totals,
     gates=(WSL_GATE,),
-    ground="It is an aggregate, behind the gate of Section 11.5.2.2.",
+    ground=aggregate("11.5.2.2"),
 )
 
 SOG_SETTLEMENT = certified(

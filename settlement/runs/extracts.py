@@ -119,12 +119,12 @@ def _zones(day: RealTime, access: pd.DataFrame) -> Iterator[pd.DataFrame]:
         )
 
 
-def _blurred_ufe(ufe: Exact, price: Exact | float, amount: Exact | float) -> Exact:
+def _blurred_ufe(ufe: Exact, price: Exact | float, amount: Exact) -> Exact:
     """UFE to six places, on the side that keeps its amount's cent.
 
     The exact fraction would show the market's total AML in its terms, and so a withheld WSL total.
     """
-    if not isinstance(price, Exact):  # The zone nets to nothing, so there is no amount.
+    if isinstance(price, float):  # The zone nets to nothing, so it has no price: NaN.
         return Exact(scaled(ufe, INPUT_PLACES), _UNIT)
     places, cents = INPUT_PLACES, scaled(amount, CENTS)
     while True:

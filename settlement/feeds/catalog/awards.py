@@ -2,6 +2,7 @@
 
 from settlement.feeds.checks import known_participants
 from settlement.feeds.feed import Feed, Stage
+from settlement.feeds.protection import Protected
 from settlement.feeds.signs import never_negative, never_positive
 from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Table, number
@@ -31,7 +32,7 @@ DAM_ENERGY_AWARDS = Feed(
         ),
         key=("hour", "qse", "point", "determinant"),
     ),
-    protected="Day-Ahead Market awards by QSE",
+    protected=Protected.ENERGY_AWARDS,
     stage=Stage.SUPPORTING,
     checks=_AWARD_CHECKS,
 )
@@ -50,7 +51,7 @@ DAM_PTP_AWARDS = Feed(
         ),
         key=("hour", "qse", "source", "sink"),
     ),
-    protected="Day-Ahead Market awards by QSE",
+    protected=Protected.ENERGY_AWARDS,
     stage=Stage.SUPPORTING,
     checks=_AWARD_CHECKS,
 )

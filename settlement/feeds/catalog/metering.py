@@ -2,6 +2,7 @@
 
 from settlement.feeds.checks import known_meters, known_participants, known_resources, meter_signs
 from settlement.feeds.feed import Feed, Stage
+from settlement.feeds.protection import Protected
 from settlement.formulas.injection import SAMPLE_LIFE
 from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Table, number
@@ -30,7 +31,7 @@ METER_DATA = Feed(
         ),
         key=("interval", "meter"),
     ),
-    protected="Metering data by Resource",
+    protected=Protected.METERING,
     checks=(known_meters, meter_signs),
 )
 
@@ -45,7 +46,7 @@ SOG_TELEMETRY = Feed(
         ),
         key=("sample_time", "resource"),
     ),
-    protected="Resource telemetry",
+    protected=Protected.TELEMETRY,
     holds_for=SAMPLE_LIFE,
     checks=(known_resources,),
 )
@@ -64,7 +65,7 @@ LOAD = Feed(
         ),
         key=("interval", "qse", "load_zone", "dsp"),
     ),
-    protected="Load by QSE",
+    protected=Protected.QSE_LOAD,
     checks=(_KNOWN_QSES, known_participants("dsp", ParticipantKind.DSP, ParticipantKind.TSP)),
 )
 
@@ -87,7 +88,7 @@ POSITIONS = Feed(
         ),
         key=("interval", "qse", "point", "determinant"),
     ),
-    protected="Schedules and trades by QSE",
+    protected=Protected.TRADES,
     stage=Stage.SUPPORTING,
     checks=(_KNOWN_QSES,),
 )

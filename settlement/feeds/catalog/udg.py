@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from settlement.feeds.checks import known_participants
 from settlement.feeds.feed import Feed, Stage
+from settlement.feeds.protection import Protected
 from settlement.feeds.sheet import Sheet
 from settlement.feeds.signs import never_negative, refuse_first
 from settlement.formulas.udg import Technology
@@ -55,7 +56,7 @@ UDG_READS = Feed(
         ),
         key=("stop", "esiid"),
     ),
-    protected="Metering data by premise",
+    protected=Protected.CUSTOMER_LOAD,
     stage=Stage.SUPPORTING,
     checks=(
         known_participants("qse", ParticipantKind.QSE),
