@@ -121,6 +121,12 @@ def _condition(name: str, texts: list[str], column: Column, operator: str) -> Co
     return Condition(column, operator, tuple(dict.fromkeys(values)))
 
 
+def parse_switch(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise ValueError(f"{text!r} is neither true nor false")
+    return text.lower() == "true"
+
+
 def parse_day(text: str) -> date:
     try:
         day = date.fromisoformat(text)

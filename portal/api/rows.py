@@ -13,10 +13,11 @@ from portal.api.base import FileView, same_url, whole_number
 from portal.api.errors import ErrorSerializer
 from portal.audit import note_read
 from portal.lookups import report_or_404
-from postings.filters import COMMON_FILTERS, BadFilter, parse_query
+from postings.filters import COMMON_FILTERS, BadFilter, parse_query, parse_switch, parsed
 from postings.formats import FORMATS, cells
 from postings.notices import Absence, notices, why_empty
 from postings.rows import Rows
+from postings.utc_columns import UtcColumns
 from settlement.market import clock
 
 _PAGE_SIZE, _LARGEST_PAGE = 10_000, 100_000
@@ -51,6 +52,13 @@ class ReportRows(FileView):
                 default=_PAGE_SIZE,
                 description="Rows in a page of JSON.",
             ),
+            OpenApiParameter(
+                "utc",
+                bool,
+                default=False,
+                description="Adds IntervalStartUTC and IntervalEndUTC, or TimestampUTC where a row"
+                " is of one moment.",
+            ),
             OpenApiParameter("cursor", description="From `next`."),
         ],
         responses={
@@ -67,20 +75,23 @@ class ReportRows(FileView):
         if name not in _FORMAT_NAMES:
             raise BadFilter(f"format: {name!r} is not one of {', '.join(_FORMAT_NAMES)}")
         paging = ["limit", "cursor"] if name == "json" else []
-        query = parse_query(report, dict(parameters.lists()), ["format", *paging])
+        query = parse_query(report, dict(parameters.lists()), ["format", "utc", *paging])
+        utc = parsed("utc", parameters.get("utc") or "false", parse_switch)
         rows = Rows(request.user, query, parameters.get("cursor", ""))
         note_read(request, report)
-        return _page(request, rows) if name == "json" else _stream(rows, name)
+        added = UtcColumns(report, wanted=utc, typed=name == "parquet")
+        return _page(request, rows, added) if name == "json" else _stream(rows, name, added)
 
 
-def _page(request: Request, rows: Rows) -> Response:
+def _page(request: Request, rows: Rows, added: UtcColumns) -> Response:
     page = rows.page(whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE)))
     empty = None if len(page.rows) else why_empty(rows.query, rows.any_posted)
     absent = [] if request.query_params.get("cursor") else notices(rows.query)
+    columns = (*rows.columns, *added.columns)
     return Response(
         {
-            "columns": [column.header for column in rows.columns],
-            "results": cells.records(page.rows, rows.columns),
+            "columns": [column.header for column in columns],
+            "results": cells.records(added.to(page.rows), columns),
             "next": page.next_cursor and same_url(request, "cursor", page.next_cursor),
             "empty": empty and NoticeSerializer(empty).data,
             "notices": NoticeSerializer(absent, many=True).data,
@@ -88,11 +99,12 @@ def _page(request: Request, rows: Rows) -> Response:
     )
 
 
-def _stream(rows: Rows, name: str) -> StreamingHttpResponse:
-    query, batches = rows.query, rows.batches()
+def _stream(rows: Rows, name: str, added: UtcColumns) -> StreamingHttpResponse:
+    query, batches = rows.query, map(added.to, rows.batches())
     # Start the work before the status is sent, so that an early fault is an error, not a stub.
     first = [batch] if (batch := next(batches, None)) is not None else []
-    chunks = FORMATS[name].write(query.report, rows.columns, chain(first, batches))
+    columns = (*rows.columns, *added.columns)
+    chunks = FORMATS[name].write(added.report, columns, chain(first, batches))
     response = StreamingHttpResponse(
         chain([next(chunks)], chunks), content_type=FORMATS[name].content_type
     )

@@ -7,6 +7,7 @@ from postings.areas import Reader
 from postings.catalog import reports_for
 from postings.filters import column_filters
 from postings.report import Report
+from postings.utc_columns import UtcColumns
 from settlement.tables.columns import Column, Kind
 
 _ROWS = "/api/v1/reports/{slug}/rows/"
@@ -39,9 +40,10 @@ def add_report_paths(result: dict[str, Any], request: Any, **_: Any) -> dict[str
             + _filters(report),
         }
         schema = deepcopy(page)
+        columns = UtcColumns(report).report.table.by_header
         schema["properties"]["results"]["items"] = {
             "type": "object",
-            "properties": {name: _property(c) for name, c in report.table.by_header.items()},
+            "properties": {name: _property(column) for name, column in columns.items()},
         }
         operation["responses"]["200"]["content"]["application/json"]["schema"] = schema
         result["paths"][_ROWS.format(slug=report.slug)] = {"get": operation}
