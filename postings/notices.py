@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from postings.catalog import REPORTS
 from postings.filters import RowQuery
-from postings.models import Duty, in_span
+from postings.models import Duty, Posting, in_span
+from postings.report import Report
+from postings.schedule import NEVER
 from settlement.market import clock
 
 
@@ -24,6 +27,8 @@ _REASONS = {
     Absence.NOT_YET_DUE: "Its deadline has not come.",
     Absence.NO_MATCH: "The period is posted, but has no rows for this query.",
 }
+_NOT_BEGUN = "Its feed had not begun, and nothing is due until it does."
+_NONE_NEEDED = "It is posted only when there is something to post, and nothing matches this query."
 
 
 @dataclass(frozen=True)
@@ -44,18 +49,36 @@ class Notice:
         return f"{period}: {self.state}. {self.reason}"
 
 
+def shares_duties(report: Report) -> bool:
+    """Whether its readers may know of its duties. A Certified document's is one recipient's."""
+    return report.schedule.timed or not report.recipient
+
+
+def lapsed() -> Q:
+    """Duties that were once withheld and now wait or have failed, with nothing posted."""
+    # Whether anyone at all has a Certified posting is not for other recipients to know.
+    shared = [slug for slug, report in REPORTS.items() if not report.recipient]
+    undecided = (Duty.State.WAITING, Duty.State.FAILED)
+    standing = Exists(Posting.objects.current().filter(duty=OuterRef("pk")))
+    return Q(state__in=undecided, met_at__isnull=False, report__in=shared) & Q(~standing)
+
+
 def notices(query: RowQuery) -> list[Notice]:
-    """The query's periods that are not posted, with like neighbours joined."""
+    """The query's periods that are not posted, or only in part, with like neighbours joined."""
     found: list[Notice] = []
     moment = query.as_of or timezone.now()
     duties = _duties(query)
     unposted = duties.filter(state=Duty.State.WITHHELD) | duties.exclude(met_at__lte=moment)
+    unposted |= duties.filter(state=Duty.State.POSTED).exclude(notice="")
+    if not query.as_of:
+        unposted |= duties.filter(lapsed())
     for duty in unposted.order_by("run_kind", "period_start"):
-        if duty.state == Duty.State.WITHHELD and duty.met_at and duty.met_at <= moment:
+        in_part = duty.state == Duty.State.POSTED
+        if (in_part or duty.state == Duty.State.WITHHELD) and (duty.met_at or NEVER) <= moment:
             state = Absence.WITHHELD
         else:
             state = Absence.MISSING if duty.deadline < moment else Absence.NOT_YET_DUE
-        reason = _REASONS.get(state, duty.notice)
+        reason = _REASONS.get(state, f"In part: {duty.notice}" if in_part else duty.notice)
         notice = Notice(state, reason, duty.period_start, duty.period_end, duty.run_kind)
         if found and _continues(found[-1], notice):
             notice = replace(found.pop(), end=notice.end)
@@ -75,11 +98,18 @@ def why_empty(query: RowQuery, any_posted: bool) -> Notice:
         return Notice(Absence.NO_MATCH, _REASONS[Absence.NO_MATCH])
     if found := notices(query):
         return min(found, key=lambda notice: list(Absence).index(notice.state))
-    late = query.start is not None and query.report.schedule.first_deadline(query.start) < moment
+    schedule = query.report.schedule
+    if not schedule.timed:
+        return Notice(Absence.NO_MATCH, _NONE_NEEDED)
+    begun = Duty.objects.filter(report=query.report.slug, period_start__lt=query.end or NEVER)
+    if schedule.once_live and not begun.exists():
+        return Notice(Absence.NOT_YET_DUE, _NOT_BEGUN, query.start, query.end)
+    late = query.start is not None and schedule.first_deadline(query.start) < moment
     past = query.end is not None and query.end < moment
     state = Absence.MISSING if late or (past and not query.start) else Absence.NOT_YET_DUE
     return Notice(state, _REASONS[state], query.start, query.end)
 
 
 def _duties(query: RowQuery) -> QuerySet[Duty]:
-    return Duty.objects.filter(in_span(query.report, query.start, query.end))
+    duties = Duty.objects.filter(in_span(query.report, query.start, query.end))
+    return duties if shares_duties(query.report) else duties.none()

@@ -1,6 +1,6 @@
 """Answers a row query from the postings that its reader may see, in the order of the key."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -11,15 +11,15 @@ from django.core import signing
 
 from postings.filters import BadFilter, Condition, RowQuery
 from postings.models import Ledger, Posting, PostingQuerySet, in_span
+from postings.names import NAME_KINDS
 from postings.row_files import RowFile, source, sql_type
 from settlement.market import clock
 from settlement.market.models import rules_on
 from settlement.tables import duck
 from settlement.tables.columns import Column, Kind
 
-_BATCH_ROWS = 250_000
+_BATCH_CELLS, _FEWEST_COLUMNS = 2_000_000, 8
 _BATCH_FILES = 600
-_NAMES = ("point", "bus", "meter", "resource")
 _LOCAL = "timezone('America/Chicago', {0})"
 _EXPRESSIONS = {
     Kind.DELIVERY_DATE: f"{_LOCAL}::DATE",
@@ -29,7 +29,7 @@ _EXPRESSIONS = {
 }
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     period_start: datetime
     row_count: int
     layout: str
@@ -55,9 +55,12 @@ def postings_for(user: Any, query: RowQuery) -> PostingQuerySet:
 class Rows:
     """The answer to one query. Once made, it reads files only, so it can be streamed."""
 
-    def __init__(self, user: Any, query: RowQuery, cursor: str = "") -> None:
-        self.query, self._table = query, query.report.table
-        self._salt = f"rows:{query.report.slug}"
+    def __init__(
+        self, user: Any, query: RowQuery, cursor: str = "", newest_first: bool = False
+    ) -> None:
+        self.query, self._table, self._newest_first = query, query.report.table, newest_first
+        self._salt = f"rows:{query.report.slug}" + (":newest" if newest_first else "")
+        self._batch_rows = _BATCH_CELLS // max(_FEWEST_COLUMNS, len(self._table.schema))
         if cursor:
             self._number, self._after = self._read_cursor(cursor)
         else:
@@ -71,20 +74,22 @@ class Rows:
         found = postings.order_by("period_start").values_list(
             "period_start", "row_count", "layout", "id", "rows_file", "compacted"
         )
-        self._parts = [_Part(*row[:3], RowFile(*row[3:])) for row in found]
+        self.parts = [Part(*row[:3], RowFile(*row[3:])) for row in found]
         self.columns = self._columns()
 
     @property
     def any_posted(self) -> bool:
-        return bool(self._parts)
+        return bool(self.parts)
 
     def batches(self) -> Iterator[pa.Table]:
         """All the rows, a bounded number at a time."""
-        for parts in self._chunks(_BATCH_ROWS):
+        for parts in self._chunks(self._batch_rows):
             if len(rows := self._read(parts)):
                 yield rows
 
     def page(self, size: int) -> Page:
+        """At most `size` rows, and of a very wide table fewer."""
+        size = min(size, self._batch_rows)
         found = [self._table.schema.empty_table()]
         wanted = size + 1
         for parts in self._chunks(wanted):
@@ -94,9 +99,24 @@ class Rows:
         rows = pa.concat_tables(found)
         return Page(rows.slice(0, size), None if wanted else self._cursor(rows, size - 1))
 
+    def matching(
+        self, files: Sequence[RowFile], further: Sequence[Condition] = ()
+    ) -> tuple[str, list]:
+        """The FROM and WHERE clauses, with their parameters, for the query's rows in `files`."""
+        sql, parameters = source(self._table, files)
+        where = ["true"]
+        for operator, bound in ((">=", self.query.start), ("<", self.query.end)):
+            if bound:
+                where.append(f'"{self._table.time}" {operator} ?')
+                parameters.append(bound)
+        for condition in (*self.query.conditions, *further):
+            where.append(_sql(condition))
+            parameters += condition.values
+        return f"FROM {sql} WHERE {' AND '.join(where)}", parameters
+
     def _columns(self) -> tuple[Column, ...]:
         """The postings' own layout; across a change of layout, all their columns."""
-        layouts = {part.layout for part in self._parts}
+        layouts = {part.layout for part in self.parts}
         by_header = self._table.by_header
         if len(layouts) == 1:
             return tuple(by_header[header] for header in layouts.pop().split(","))
@@ -107,20 +127,12 @@ class Rows:
         return self._table.layout(rules_on(day))
 
     def _chunks(self, rows: int) -> Iterator[list[RowFile]]:
-        """Whole periods in time order: about `rows` in the first chunk, and then more in each."""
-        names = [c for c in self.query.conditions if c.column.field in _NAMES]
+        """Whole periods in turn: about `rows` in the first chunk, and then more in each."""
+        names = [c for c in self.query.conditions if c.column.field in NAME_KINDS]
         most = min((4 * len(condition.values) for condition in names), default=None)
-        since = None
-        if self._after:
-            since = datetime.fromisoformat(self._after[0])
-            since = max(
-                (p.period_start for p in self._parts if p.period_start <= since), default=since
-            )
         chunk: list[RowFile] = []
         expected = loose = 0
-        for start, parts in groupby(self._parts, lambda part: part.period_start):
-            if since and start < since:
-                continue
+        for _, parts in groupby(self._parts_to_come(), lambda part: part.period_start):
             for part in parts:
                 chunk.append(part.file)
                 loose += not part.file.compacted
@@ -128,28 +140,36 @@ class Rows:
                 expected += min(part.row_count, most) if most else part.row_count
             if expected >= rows * (4 if most else 1) or loose >= _BATCH_FILES:
                 yield chunk
-                chunk, expected, loose, rows = [], 0, 0, min(rows * 8, _BATCH_ROWS)
+                chunk, expected, loose, rows = [], 0, 0, min(rows * 8, self._batch_rows)
         if chunk:
             yield chunk
 
-    def _read(self, parts: list[RowFile], limit: int | None = None) -> pa.Table:
-        table, query = self._table, self.query
-        sql, parameters = source(table, parts)
-        key = ", ".join(f'"{field}"' for field in table.key)
-        where = ["true"]
-        for operator, bound in ((">=", query.start), ("<", query.end)):
-            if bound:
-                where.append(f'"{table.time}" {operator} ?')
-                parameters.append(bound)
-        for condition in query.conditions:
-            where.append(_sql(condition))
-            parameters += condition.values
+    def _parts_to_come(self) -> list[Part]:
+        """From the period that the cursor is in."""
+        parts = self.parts[::-1] if self._newest_first else self.parts
+        if not self._after:
+            return parts
+        moment = datetime.fromisoformat(self._after[0])
+        if self._newest_first:
+            return [part for part in parts if part.period_start <= moment]
+        since = max((p.period_start for p in parts if p.period_start <= moment), default=moment)
+        return [part for part in parts if part.period_start >= since]
+
+    def _read(self, files: list[RowFile], limit: int | None = None) -> pa.Table:
+        table = self._table
+        sql, parameters = self.matching(files)
+        time, *others = key = [f'"{field}"' for field in table.key]
         if self._after:
-            marks = (f"?::{sql_type(table.schema.field(field).type)}" for field in table.key)
-            where.append(f"row({key}) > row({', '.join(marks)})")
+            marks = [f"?::{sql_type(table.schema.field(field).type)}" for field in table.key]
+            later = f"row({', '.join(key)}) > row({', '.join(marks)})"
+            if self._newest_first:
+                later = f"({time} < {marks[0]} OR {time} = {marks[0]} AND {later})"
+                parameters += [self._after[0]] * 2
+            sql += f" AND {later}"
             parameters += self._after
+        order = ", ".join([f"{time} DESC" if self._newest_first else time, *others])
         fields = ", ".join(f'"{field}"' for field in table.schema.names)
-        select = f"SELECT {fields} FROM {sql} WHERE {' AND '.join(where)} ORDER BY {key}"
+        select = f"SELECT {fields} {sql} ORDER BY {order}"
         rows = duck.query(select + (f" LIMIT {limit:d}" if limit else ""), parameters)
         return rows.cast(table.schema)
 

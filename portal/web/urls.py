@@ -1,9 +1,12 @@
 from django.urls import path, re_path
 
-from portal.web import views
+from portal.web import areas, home, postings, reports, search
 
 urlpatterns = [
-    path("", views.home, name="home"),
-    re_path(r"^(?P<area>public|secure|certified)/$", views.area, name="area"),
-    path("reports/<slug:slug>/", views.report, name="report"),
+    path("", home.home, name="home"),
+    re_path(r"^(?P<area>public|secure|certified)/$", areas.area, name="area"),
+    path("search/", search.search, name="search"),
+    path("reports/<slug:slug>/", reports.report, name="report"),
+    path("reports/<slug:slug>/postings/", postings.listing, name="report-postings"),
+    path("postings/<int:id>/", postings.posting, name="posting"),
 ]

@@ -1,0 +1,43 @@
+"""The stretch of time that a question about timeliness covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from postings.filters import BadFilter, parse_day, parsed
+from settlement.market import clock
+
+MOST_DAYS = 31
+_HOURLY_UP_TO = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Window:
+    since: datetime
+    until: datetime
+    now: datetime
+
+    @classmethod
+    def parse(cls, parameters: Mapping[str, str]) -> "Window":
+        """The last `days` times 24 hours, or one `day`."""
+        now, days = timezone.now(), parameters.get("days")
+        if text := parameters.get("day"):
+            if days:
+                raise BadFilter("give day or days, not both")
+            day = parsed("day", text, parse_day)
+            if clock.day_start(day) >= now:
+                raise BadFilter(f"day: {day} has not begun")
+            return cls(clock.day_start(day), min(clock.day_end(day), now), now)
+        if days and days not in map(str, range(1, MOST_DAYS + 1)):
+            raise BadFilter(f"days: {days!r} is not a whole number from 1 to {MOST_DAYS}")
+        return cls(now - clock.DAY * int(days or 1), now, now)
+
+    def step_of(self, moment: datetime) -> tuple[datetime, datetime]:
+        """The hour that holds it, or in a long window the day."""
+        if self.until - self.since <= _HOURLY_UP_TO:
+            hour = moment.replace(minute=0, second=0, microsecond=0)
+            return hour, hour + clock.HOUR
+        day = clock.operating_day(moment)
+        return clock.day_start(day), clock.day_end(day)

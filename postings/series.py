@@ -1,0 +1,219 @@
+"""A query's values as lines over time: which to show of the many, and their points."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from postings.filters import BadFilter, Condition
+from postings.formats import cells
+from postings.row_files import RowFile
+from postings.rows import Part, Rows
+from postings.schedule import EachSCEDRun
+from postings.time_axis import TimeAxis
+from settlement.tables import duck
+from settlement.tables.columns import Column, Kind, Table
+
+MOST_LINES = 10
+_SAMPLE_LINES = 5
+_MOST_POINTS = 15_000
+_UNITS = ("$", "$/MWh", "$/MW", "MW", "MWh")
+"""What a reader most likely came for, first."""
+_HUBS = ("HB_HOUSTON", "HB_NORTH", "HB_PAN", "HB_SOUTH", "HB_WEST")
+_SCED_SECONDS = 300
+
+# Stored rows that a chart may read: more once the reader has named what to show.
+_ROWS_TO_SAMPLE, _ROWS_TO_SEARCH = 1_000_000, 12_000_000
+_ROWS_PER_FILE = 3_000
+"""Opening a file costs about as much as reading these."""
+_COMPACTED_GAIN = 25
+"""A compacted file is sorted by name, so most of it is skipped."""
+
+
+class Point(NamedTuple):
+    """A value, and the Unix times between which it holds."""
+
+    start: int
+    end: int
+    value: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    points: list[Point]
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    unit: str
+    lines: list[Line]
+    momentary: bool = False
+    """Whether a point is of one moment, and holds only until the next."""
+    out_of: int = 0
+    """How many lines there are to choose from, where not all are shown."""
+    shortened: bool = False
+    """Whether the query's earlier periods are left out."""
+    forecast: bool = False
+    """Whether it is of the query's latest issue, and not of the query's own span."""
+
+
+def plot_choices(rows: Rows) -> dict[str, list[Column]]:
+    """What may be plotted, the default first: each figure, and in a wide table each unit's."""
+    table = rows.query.report.table
+    if any(table.column(field).kind is Kind.NUMBER for field in table.key):
+        return {}  # The points of a curve.
+    figures = [c for c in rows.columns if c.kind is Kind.NUMBER]
+    figures.sort(key=lambda c: _UNITS.index(c.unit) if c.unit in _UNITS else len(_UNITS))
+    choices = {column.header: [column] for column in figures}
+    if _naming_fields(table) or not figures:
+        return choices
+    alike = [column for column in figures if column.unit == figures[0].unit]
+    return {"all": alike, **choices} if len(alike) > 1 else choices
+
+
+def plot(rows: Rows, choice: str = "", most: int = MOST_LINES) -> Plot | None:
+    """None where the report has no figures that run over time."""
+    choices = plot_choices(rows)
+    if choice and choice not in choices:
+        raise BadFilter(f"plot: {choice!r} is not one of {', '.join(choices) or 'its figures'}")
+    if not choices:
+        return None
+    columns = choices[choice or next(iter(choices))]
+    table = rows.query.report.table
+    axis, naming = TimeAxis.of(table), _naming_fields(table)
+    title, unit = columns[0].header if len(columns) == 1 else "", columns[0].unit
+    if not rows.parts:
+        return Plot(title, unit, [])
+    latest = [part for part in rows.parts if part.period_start == rows.parts[-1].period_start]
+    # Forecasts overlap, so only the newest is drawn.
+    parts = _affordable(rows) if axis.field == table.time else latest
+    picked, out_of = _pick(rows, _files(latest), naming, most)
+    found, cut = _read(rows, _files(parts), axis, [*naming, *(c.field for c in columns)], picked)
+    lines = _lines(rows, found, columns, picked)
+    return Plot(
+        title,
+        unit,
+        lines[:most],
+        momentary=axis.length is None,
+        out_of=out_of or (len(lines) if len(lines) > most else 0),
+        shortened=cut or len(parts) < len(rows.parts),
+        forecast=axis.field != table.time,
+    )
+
+
+def _naming_fields(table: Table) -> list[str]:
+    return [field for field in table.key if not table.column(field).is_time]
+
+
+def _files(parts: Sequence[Part]) -> list[RowFile]:
+    return [part.file for part in parts]
+
+
+def _affordable(rows: Rows) -> list[Part]:
+    """As many of the newest periods as can be read promptly, and one at least."""
+    allowed = _ROWS_TO_SEARCH if rows.query.conditions else _ROWS_TO_SAMPLE
+    for part in reversed(rows.parts):
+        compacted = part.file.compacted
+        allowed -= part.row_count // _COMPACTED_GAIN if compacted else part.row_count
+        allowed -= 0 if compacted else _ROWS_PER_FILE
+        if allowed < 0:
+            return [each for each in rows.parts if each.period_start >= part.period_start]
+    return rows.parts
+
+
+def _pick(
+    rows: Rows, files: list[RowFile], naming: list[str], most: int
+) -> tuple[list[dict[str, Any]], int]:
+    """The lines to show, and out of how many; or nothing, where there is room for them all."""
+    if not naming:
+        return [], 0
+    sql, parameters = rows.matching(files)
+    fields = ", ".join(f'"{field}"' for field in naming)
+    every = duck.query(f"SELECT DISTINCT {fields} {sql} ORDER BY ALL", parameters)
+    if len(every) <= most:
+        return [], 0
+    if "point" in naming and len(hubs := every.filter(pc.field("point").isin(_HUBS))):
+        return hubs.slice(0, most).to_pylist(), len(every)
+    return every.slice(0, _SAMPLE_LINES).to_pylist(), len(every)
+
+
+def _read(
+    rows: Rows,
+    files: list[RowFile],
+    axis: TimeAxis,
+    fields: list[str],
+    picked: list[dict[str, Any]],
+) -> tuple[pa.Table, bool]:
+    """The newest points in time order, and whether there were more."""
+    table = rows.query.report.table
+    wanted = {field: {line[field] for line in picked} for field in (picked[0] if picked else ())}
+    only = [
+        Condition(table.column(field), "IN", tuple(values))
+        for field, values in wanted.items()
+        if None not in values
+    ]
+    sql, parameters = rows.matching(files, only)
+    sql += f' AND "{axis.field}" IS NOT NULL'
+    if axis.field != table.time:
+        sql += f' QUALIFY "{table.time}" = max("{table.time}") OVER ()'
+    listed = ", ".join(f'"{field}"' for field in (axis.field, *fields))
+    found = duck.query(f"SELECT {listed} {sql} ORDER BY 1 DESC LIMIT {_MOST_POINTS}", parameters)
+    if cut := len(found) == _MOST_POINTS:
+        found = found.filter(pc.greater(found[axis.field], found[axis.field][-1]))
+    return found.sort_by(axis.field), cut
+
+
+def _lines(
+    rows: Rows, found: pa.Table, columns: list[Column], picked: list[dict[str, Any]]
+) -> list[Line]:
+    table = rows.query.report.table
+    axis, naming = TimeAxis.of(table), _naming_fields(table)
+    starts = [micros // 1_000_000 for micros in found[axis.field].cast(pa.int64()).to_pylist()]
+    ends = _ends(rows, axis, sorted(set(starts)))
+    keys = list(zip(*(found[f].to_pylist() for f in naming), strict=True)) or [()] * len(found)
+    wanted = {tuple(line.values()) for line in picked}
+    lines = []
+    for column in columns:
+        points: dict[tuple, list[Point]] = defaultdict(list)
+        for key, start, text in zip(
+            keys, starts, cells.text(found, column).to_pylist(), strict=True
+        ):
+            if text and (key in wanted or not wanted):
+                points[key].append(Point(start, ends[start], float(text), text))
+        names = _names(sorted(points, key=lambda key: tuple(map(str, key))), naming)
+        lines += [Line(name or column.header, points[key]) for key, name in names.items()]
+    return lines
+
+
+def _ends(rows: Rows, axis: TimeAxis, starts: list[int]) -> dict[int, int]:
+    """A moment's value holds until the next, unless that is so late that one must be missing."""
+    if axis.length:
+        return {s: int(axis.end(datetime.fromtimestamp(s, UTC)).timestamp()) for s in starts}
+    usual = _SCED_SECONDS
+    if len(starts) > 1 and not isinstance(rows.query.report.schedule, EachSCEDRun):
+        usual = statistics.median_low(later - start for start, later in pairwise(starts))
+    ends = {start: start + usual for start in starts}
+    return ends | {start: later for start, later in pairwise(starts) if later - start < usual * 1.5}
+
+
+def _names(keys: list[tuple], naming: list[str]) -> dict[tuple, str]:
+    """Each line's name: as much of its key as tells it from the others."""
+    kept: list[int] = []
+    # A day's settlement runs stand side by side, and are named last.
+    for at in sorted(range(len(naming)), key=lambda at: naming[at] == "settlement_run"):
+        before, after = (
+            {tuple(key[n] for n in each) for key in keys} for each in (kept, [*kept, at])
+        )
+        if len(after) > len(before):
+            kept.append(at)
+    kept = kept or list(range(len(naming)))
+    return {key: " ".join(str(key[at]) for at in kept if key[at] is not None) for key in keys}
