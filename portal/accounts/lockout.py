@@ -7,9 +7,11 @@ that presents a good key every minute must not wipe out the count of wrong passw
 from typing import Any
 
 from axes.handlers.proxy import AxesProxyHandler
+from axes.models import AccessAttempt
 from axes.utils import reset
 from django.conf import settings
 from django.contrib.auth.signals import user_login_failed
+from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
@@ -48,6 +50,18 @@ def refuse_if_locked(request: HttpRequest, name: str) -> None:
 
 def count_failure(request: HttpRequest, name: str) -> None:
     user_login_failed.send(__name__, credentials={"username": name}, request=request)
+
+
+def was_refused(request: HttpRequest | None) -> bool:
+    """Whether a password in this request met the lockout, or began it."""
+    return bool(getattr(request, "axes_locked_out", False))
+
+
+def locked_names() -> set[str]:
+    since = timezone.now() - settings.AXES_COOLOFF_TIME
+    tries = AccessAttempt.objects.filter(attempt_time__gte=since).values("username")
+    locked = tries.annotate(wrong=Sum("failures_since_start"))
+    return {row["username"] for row in locked.filter(wrong__gte=settings.AXES_FAILURE_LIMIT)}
 
 
 def unlock(user: User) -> None:

@@ -5,8 +5,10 @@ from datetime import datetime, timedelta
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
+from portal.accounts.roles import COMPANY_ROLES
 from postings.areas import Reader, Role
 from settlement.registry.models import Participant
 
@@ -27,12 +29,44 @@ class User(AbstractUser):
 
     def clean(self) -> None:
         super().clean()
-        if Role.EXTRACTS in self.roles and self.participant is None:
-            raise ValidationError(f"The role {Role.EXTRACTS} needs a participant.")
+        for role in COMPANY_ROLES:
+            if role in self.roles and self.participant is None:
+                raise ValidationError(f"The role {role} needs a participant.")
 
     @property
     def may_send_feeds(self) -> bool:
         return self.is_staff or Role.FEEDS in self.roles
+
+    @property
+    def is_security_admin(self) -> bool:
+        return self.participant_id is not None and Role.SECURITY_ADMIN in self.roles
+
+    @property
+    def is_company_managed(self) -> bool:
+        """An administrator can act as a user through a key, so gets none who may do more."""
+        by_staff = self.is_staff or self.is_superuser or set(self.roles) - set(COMPANY_ROLES)
+        return self.participant_id is not None and not by_staff
+
+    def colleagues(self) -> "models.QuerySet[User]":
+        """The company's users, this one included, but never staff."""
+        users = User.objects.filter(is_active=True, is_staff=False, is_superuser=False)
+        return users.filter(participant=self.participant_id).exclude(participant=None)
+
+    def administrators(self) -> list["User"]:
+        colleagues = self.colleagues().order_by("username") if self.is_company_managed else []
+        return [user for user in colleagues if user.is_security_admin]
+
+    def may_issue_own_keys(self) -> bool:
+        """Unless that is somebody else's job."""
+        return self.is_security_admin or not self.administrators()
+
+    def remove(self) -> None:
+        """The row stays, so that its name in the audit log never comes to mean somebody else."""
+        self.is_active, self.roles, self.eceii = False, [], False
+        self.set_unusable_password()
+        self.save()
+        for key in self.api_keys.all():
+            key.revoke()
 
     def as_reader(self) -> Reader:
         eceii = bool(self.eceii and self.participant and self.participant.eceii_eligible)
@@ -46,6 +80,7 @@ class ApiKey(models.Model):
     name = models.CharField(max_length=100)
     hint = models.CharField(max_length=12, editable=False, help_text="How the key begins.")
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
+    issued_by = models.ForeignKey(User, models.PROTECT, null=True, editable=False, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     expires_at = models.DateTimeField(null=True, blank=True)
     last_used_at = models.DateTimeField(null=True, editable=False)
@@ -58,10 +93,21 @@ class ApiKey(models.Model):
         return f"{self.hint}… ({self.name})"
 
     @classmethod
-    def issue(cls, user: User, name: str, expires_at: datetime | None = None) -> str:
+    def issue(
+        cls,
+        user: User,
+        name: str,
+        expires_at: datetime | None = None,
+        issued_by: User | None = None,
+    ) -> str:
         key = _KEY_PREFIX + secrets.token_hex(24)
         cls.objects.create(
-            user=user, name=name, hint=key[:9], sha256=_hashed(key), expires_at=expires_at
+            user=user,
+            name=name,
+            hint=key[:9],
+            sha256=_hashed(key),
+            expires_at=expires_at,
+            issued_by=issued_by,
         )
         return key
 
@@ -69,6 +115,16 @@ class ApiKey(models.Model):
     def valid(cls, key: str, now: datetime) -> "ApiKey | None":
         keys = cls.objects.filter(sha256=_hashed(key), revoked_at=None, user__is_active=True)
         return keys.exclude(expires_at__lte=now).select_related("user__participant").first()
+
+    @property
+    def state(self) -> str:
+        expired = self.expires_at is not None and self.expires_at <= timezone.now()
+        return "revoked" if self.revoked_at else "expired" if expired else "active"
+
+    def revoke(self) -> None:
+        if self.revoked_at is None:
+            self.revoked_at = timezone.now()
+            self.save(update_fields=["revoked_at"])
 
     def note_use(self, now: datetime) -> None:
         if self.last_used_at is None or now - self.last_used_at > _LAST_USE_PRECISION:

@@ -23,12 +23,14 @@ def demo_logins(qse: str) -> list[Login]:
     participant = Participant.objects.get(short_name=qse)
     return [
         _login(f"QSE {qse}", "qse", participant=participant, roles=[Role.EXTRACTS]),
+        _login("Its admin", "usa", participant=participant, roles=[Role.SECURITY_ADMIN]),
         _login("Staff", "staff", is_staff=True, is_superuser=True),
     ]
 
 
 def _login(who: str, name: str, **facts: object) -> Login:
     password = salted_hmac("demo password", name).hexdigest()[:12]
+    facts["email"] = f"{name}@demo.invalid"
     user, created = User.objects.get_or_create(username=name, defaults=facts)
     if created:
         user.set_password(password)

@@ -10,7 +10,14 @@ from portal.settings.security import *  # noqa: F403
 _PACKAGE = Path(__file__).resolve().parents[1]
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
-INSTALLED_APPS += ["portal.audit_log", "axes", "csp"]
+INSTALLED_APPS += [
+    "portal.audit_log",
+    "axes",
+    "csp",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
+]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -24,6 +31,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "portal.accounts.middleware.hold_to_second_factor",
     "axes.middleware.AxesMiddleware",
 ]
 

@@ -19,6 +19,7 @@ class Command(HomeCommand):
         parser.add_argument("name", metavar="NAME")
         parser.add_argument("--participant", metavar="SHORTNAME")
         parser.add_argument("--role", action="append", choices=[role.value for role in Role])
+        parser.add_argument("--email", default="", help="For password links and deadline mail.")
         parser.add_argument("--staff", action="store_true")
 
     def handle(self, *args: Any, name: str, participant: str, staff: bool, **options: Any) -> None:
@@ -27,7 +28,12 @@ class Command(HomeCommand):
             raise CommandError(f"no participant {participant!r} is registered")
         roles = sorted(set(options["role"] or []))
         user = User(
-            username=name, participant=company, roles=roles, is_staff=staff, is_superuser=staff
+            username=name,
+            email=options["email"],
+            participant=company,
+            roles=roles,
+            is_staff=staff,
+            is_superuser=staff,
         )
         password = secrets.token_urlsafe(12)
         user.set_password(password)
