@@ -11,15 +11,17 @@ REAL_TIME, BACKLOG = QUEUES = ("real-time", "backlog")
 
 # Task, queue, and seconds between beats (None if only an arrival sends it).
 _TASKS = [
-    ("publish_prompt", REAL_TIME, None),
-    ("watch_clock", REAL_TIME, 5),
-    ("take_inbox", REAL_TIME, 2),
-    ("publish_backlog", BACKLOG, 5),
-    ("settle_due", BACKLOG, 10),
-    ("compact", BACKLOG, 60),
+    ("postings.tasks.publish_prompt", REAL_TIME, None),
+    ("postings.tasks.watch_clock", REAL_TIME, 5),
+    ("postings.tasks.take_inbox", REAL_TIME, 2),
+    ("postings.tasks.publish_backlog", BACKLOG, 5),
+    ("postings.tasks.settle_due", BACKLOG, 10),
+    ("postings.tasks.compact", BACKLOG, 60),
+    ("portal.desk.tasks.mail_misses", BACKLOG, 60),
+    ("portal.accounts.tasks.clear_sessions", BACKLOG, 3600),
 ]
 
-app = Celery("gridpost", include=["postings.tasks"])
+app = Celery("gridpost", include=sorted({task.rpartition(".")[0] for task, _, _ in _TASKS}))
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(
     task_ignore_result=True,
@@ -28,10 +30,10 @@ app.conf.update(
     worker_enable_remote_control=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    task_routes={f"postings.tasks.{task}": {"queue": queue} for task, queue, _ in _TASKS},
+    task_routes={task: {"queue": queue} for task, queue, _ in _TASKS},
     beat_schedule={
         # Beats that pile up behind a long task lapse: a later one does the same work.
-        task: {"task": f"postings.tasks.{task}", "schedule": every, "options": {"expires": 120}}
+        task: {"task": task, "schedule": every, "options": {"expires": 120}}
         for task, _, every in _TASKS
         if every
     },

@@ -27,7 +27,7 @@ Page = Callable[..., HttpResponse]
 
 class AccessForm(Plain, forms.ModelForm):
     roles = forms.MultipleChoiceField(
-        choices=[(role.value, roles.described(role)) for role in roles.COMPANY_ROLES],
+        choices=[(str(role), roles.described(role)) for role in roles.COMPANY_ROLES],
         widget=forms.CheckboxSelectMultiple,
         required=False,
         help_text="With no role, a user reads the Public and Secure Areas.",

@@ -112,9 +112,14 @@ class ApiKey(models.Model):
         return key
 
     @classmethod
+    def in_force(cls, now: datetime) -> "models.QuerySet[ApiKey]":
+        keys = cls.objects.filter(revoked_at=None, user__is_active=True)
+        return keys.exclude(expires_at__lte=now)
+
+    @classmethod
     def valid(cls, key: str, now: datetime) -> "ApiKey | None":
-        keys = cls.objects.filter(sha256=_hashed(key), revoked_at=None, user__is_active=True)
-        return keys.exclude(expires_at__lte=now).select_related("user__participant").first()
+        keys = cls.in_force(now).filter(sha256=_hashed(key))
+        return keys.select_related("user__participant").first()
 
     @property
     def state(self) -> str:

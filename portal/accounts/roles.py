@@ -2,7 +2,7 @@
 
 from postings.areas import Role
 
-COMPANY_ROLES = {
+COMPANY_ROLES: dict[str, str] = {
     Role.EXTRACTS: "Reads the company's Certified postings and statements",
     Role.SECURITY_ADMIN: "Manages the company's users and API keys",
 }

@@ -10,7 +10,9 @@ from portal.settings.security import *  # noqa: F403
 _PACKAGE = Path(__file__).resolve().parents[1]
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
+INSTALLED_APPS[INSTALLED_APPS.index("django.contrib.admin")] = "portal.desk.apps.DeskAdminConfig"
 INSTALLED_APPS += [
+    "portal.desk",
     "portal.audit_log",
     "axes",
     "csp",

@@ -4,6 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from simple_history.admin import SimpleHistoryAdmin
 
+from settlement.admin import central
 from settlement.market.models import (
     BusinessDayOverride,
     ConfirmedGap,
@@ -32,7 +33,13 @@ class BusinessDayOverrideAdmin(SimpleHistoryAdmin):
 
 @admin.register(ConfirmedGap)
 class ConfirmedGapAdmin(admin.ModelAdmin):
-    list_display = ["last_run", "next_run", "confirmed_by", "confirmed_at"]
+    list_display = [
+        central("last_run"),
+        central("next_run"),
+        "confirmed_by",
+        central("confirmed_at"),
+    ]
+    list_select_related = ["confirmed_by"]
 
     def save_model(self, request: Any, obj: ConfirmedGap, form: Any, change: bool) -> None:
         obj.confirmed_by = request.user

@@ -1,0 +1,81 @@
+"""What the desk shows. Its queries do not grow in number with the duties."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Count, F, Q, QuerySet, Window
+from django.db.models.functions import RowNumber
+from django.utils import timezone
+
+from portal.desk import deadlines, gaps
+from postings.catalog import REPORTS
+from postings.models import Duty
+from postings.report import Report
+from settlement.feeds.models import Submission
+from settlement.market import clock
+from settlement.market.models import rules_on
+from settlement.runs.models import SettlementRun
+
+_SHOWN = 8
+_GATE_PERIODS = 3
+_REFUSALS_FOR = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Gated:
+    report: Report
+    rules: list[str]
+    latest: list[Duty]
+
+
+def overview() -> dict[str, Any]:
+    now = timezone.now()
+    failed = _by_report(Duty.objects.filter(state=Duty.State.FAILED), now)
+    waiting = _by_report(Duty.objects.filter(state=Duty.State.WAITING, due_at__lte=now), now)
+    runs = SettlementRun.objects.filter(state__in=["waiting", "failed"]).order_by("due_at")
+    refused = Submission.objects.filter(
+        state=Submission.State.REFUSED, received_at__gt=now - _REFUSALS_FOR
+    )
+    return {
+        "failed": failed,
+        "waiting": waiting,
+        "gaps": gaps.open_gaps()[:_SHOWN],
+        "runs": runs[:_SHOWN],
+        "refused": refused[:_SHOWN],
+        "gated": _gated(now),
+        "counts": {
+            "failed": sum(duty.periods for duty in failed),
+            "overdue": sum(duty.overdue for duty in waiting),
+            "waiting": sum(duty.periods - duty.overdue for duty in waiting),
+            "runs": runs.count(),
+            "refused": refused.count(),
+        },
+        "nobody_to_mail": not deadlines.staff_addresses(),
+        "mail_folder": None if settings.MAIL_IS_SENT else settings.EMAIL_FILE_PATH,
+    }
+
+
+def _by_report(duties: QuerySet[Duty], now: datetime) -> list[Any]:
+    """Each report's newest such duty, with the number of its `periods` and of those `overdue`."""
+    newest = duties.filter(report__in=REPORTS).annotate(
+        place=Window(RowNumber(), partition_by="report", order_by=F("period_start").desc()),
+        periods=Window(Count("id"), partition_by="report"),
+        overdue=Window(Count("id", filter=Q(deadline__lt=now)), partition_by="report"),
+    )
+    return sorted(newest.filter(place=1), key=lambda duty: (not duty.overdue, duty.report))
+
+
+def _gated(now: datetime) -> list[Gated]:
+    rules = rules_on(clock.operating_day(now))
+    judged = Duty.objects.filter(state__in=[Duty.State.POSTED, Duty.State.WITHHELD])
+    return [
+        Gated(
+            report,
+            [gate.rule(rules) for gate in report.gates],
+            list(judged.filter(report=report.slug).order_by("-period_start")[:_GATE_PERIODS]),
+        )
+        for report in REPORTS.values()
+        if report.gates
+    ]
