@@ -1,15 +1,20 @@
 """The one reader: bytes, to files, to a grid of text, to a feed's typed rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from settlement.feeds.catalog import FEEDS, loading_order
 from settlement.feeds.feed import Feed
-from settlement.feeds.reading.archives import unpack
-from settlement.feeds.reading.grid import read_grid, read_header
-from settlement.feeds.reading.headers import recognise
+from settlement.feeds.reading import delimited, keys, limits, workbook, xml_rows
+from settlement.feeds.reading.archives import is_zip, unpack
+from settlement.feeds.reading.decoding import as_utf8
+from settlement.feeds.reading.grid import Grid
+from settlement.feeds.reading.headers import Expected
 from settlement.feeds.reading.rows import typed_sheet
 from settlement.feeds.sheet import Refusal, Sheet
+
+# The registry and the network model are small, so a larger file need not be opened twice.
+_LARGEST_EARLY_FILE = 16 * 1024**2
 
 
 def read(
@@ -19,25 +24,50 @@ def read(
 
     Without `feed`, each is known by its header, `among` the given feeds or else the catalogue.
     """
-    candidates = list(among or FEEDS.values())
-    sheets = []
-    for file, text in unpack(name, content):
-        header = read_header(file, text)
-        layout = recognise(file, header, feed, candidates)
-        sheets.append(typed_sheet(read_grid(file, text, header), layout))
+    given = [feed] if feed else list(among)
+    expected = Expected(given or list(FEEDS.values()), named=bool(feed), distinct=not given)
+    limits.check_size(name, len(content))
+    budget = limits.Budget(name)
+    sheets = [
+        typed_sheet(grid)
+        for file, inner in unpack(name, content, budget)
+        for grid in _grids(file, inner, expected, budget)
+    ]
+    keys.check_across(sheets)
     return sheets
+
+
+def _grids(file: str, content: bytes, expected: Expected, budget: limits.Budget) -> list[Grid]:
+    """The format is known by the bytes, never by the name."""
+    if is_zip(content):
+        return workbook.read_grids(file, content, expected, budget)
+    notes: list[str] = []
+    text = as_utf8(file, content, notes)
+    read_grid = xml_rows.read_grid if xml_rows.is_xml(text) else delimited.read_grid
+    grid = read_grid(file, text, expected, budget)
+    grid.notes += notes
+    return [grid]
 
 
 def in_loading_order(paths: Iterable[Path]) -> list[Path]:
     """The registry first, so that the files that name its rows find them."""
-    return sorted(paths, key=lambda path: (_rank(path), path))
+    paths = list(paths)
+    return sorted(paths, key=lambda path: (_rank(path), path)) if len(paths) > 1 else paths
 
 
 def _rank(path: Path) -> int:
     try:
-        return min(
-            loading_order(recognise(file, read_header(file, text), None, FEEDS.values()).feed)
-            for file, text in unpack(path.name, path.read_bytes())
-        )
+        return min(map(loading_order, _feeds_in(path)), default=len(FEEDS))
     except (Refusal, OSError):
         return len(FEEDS)
+
+
+def _feeds_in(path: Path) -> Iterator[Feed]:
+    limits.check_size(path.name, path.stat().st_size)
+    expected, budget = Expected(list(FEEDS.values())), limits.Budget(path.name)
+    for file, content in unpack(path.name, path.read_bytes(), budget):
+        if not is_zip(content) and not xml_rows.is_xml(text := as_utf8(file, content, [])):
+            layout = delimited.read_head(file, text, expected).layout
+            yield from [layout.feed] if layout.whole else []
+        elif len(content) <= _LARGEST_EARLY_FILE:
+            yield from (grid.layout.feed for grid in _grids(file, content, expected, budget))

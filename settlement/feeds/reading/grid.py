@@ -1,67 +1,102 @@
-"""Splits CSV text into cells, all of them still text."""
+"""A table of text, whatever format it came in."""
 
-import csv
-import re
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
+from settlement.feeds.reading.headers import Layout
 from settlement.feeds.sheet import Refusal
 
-_FIRST_LINE = re.compile(rb"[^\r\n]*")
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
+class Coded:
+    """A column as its distinct values and each row's index into them, so that each distinct
+    text is interpreted once. Every value is some row's; two may be equal.
+    """
+
+    values: pa.Array
+    codes: np.ndarray
+
+    @classmethod
+    def of(cls, texts: pa.Array | pa.ChunkedArray | Sequence[str]) -> "Coded":
+        if not isinstance(texts, pa.Array | pa.ChunkedArray):
+            texts = pa.array(texts, pa.string())
+        encoded = texts.dictionary_encode()
+        if isinstance(encoded, pa.ChunkedArray):
+            encoded = encoded.combine_chunks()
+        return cls(encoded.dictionary, encoded.indices.to_numpy())
+
+    def take(self, rows: np.ndarray) -> "Coded":
+        codes = self.codes[rows]
+        used = np.zeros(len(self.values), bool)
+        used[codes] = True
+        return Coded(self.values.filter(used), (np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+    def matching(self, pattern: str) -> np.ndarray:
+        """For each distinct text, whether the RE2 pattern is in it."""
+        return pc.match_substring_regex(self.values, pattern).to_numpy(zero_copy_only=False)
+
+    def first_row(self, among: np.ndarray | int) -> int:
+        """The first with this value, or with one of those that are marked."""
+        marked = among[self.codes] if isinstance(among, np.ndarray) else self.codes == among
+        return int(marked.argmax())
+
+    def __getitem__(self, row: int) -> str:
+        return self.values[self.codes[row]].as_py()
+
+
+@dataclass
 class Grid:
+    """The rows below a header."""
+
     file: str
-    header: list[str]
-    cells: list[pa.DictionaryArray]
-    """By position. Dictionary-encoded, so that each distinct text is interpreted once."""
-    lines: pa.Array
+    layout: Layout
+    cells: list[Coded]
+    """By position."""
+    lines: np.ndarray
+    titles: list[list[str]] = field(default_factory=list)
+    """The rows above the header."""
+    delimiter: str = ","
+    """Empty for a workbook."""
+    uneven: dict[int, str] = field(default_factory=dict)
+    """By line, what is wrong with each row that has too many cells or too few."""
+    open_line: int = 0
+    """The last line, if no line break ends it."""
+    notes: list[str] = field(default_factory=list)
 
+    def row(self, row: int) -> list[str]:
+        return [column[row] for column in self.cells]
 
-def read_header(file: str, content: bytes) -> list[str]:
-    match = _FIRST_LINE.match(content[:65536])
-    try:
-        line = match[0].decode("utf-8-sig") if match else ""
-    except UnicodeDecodeError:
-        raise Refusal(file, "it is not UTF-8 text", line=1) from None
-    if not line.strip():
-        raise Refusal(file, "there is no header", line=1)
-    return [name.strip() for name in next(csv.reader([line]))]
+    def keep(self, rows: np.ndarray) -> None:
+        self.cells = [column.take(rows) for column in self.cells]
+        self.lines = self.lines[rows]
 
+    def heading(self, position: int) -> str:
+        header = self.layout.header
+        return (header[position] if position < len(header) else "") or str(position + 1)
 
-def read_grid(file: str, content: bytes, header: list[str]) -> Grid:
-    names = [str(position) for position in range(len(header))]
-    ragged = []
+    def note(self, remark: str) -> None:
+        self.notes.append(f"{self.file}: {remark}")
 
-    def note_ragged(row: pyarrow.csv.InvalidRow) -> str:
-        ragged.append(row)
-        return "error"
+    def refusal(self, row: int, position: int, cause: str) -> Refusal:
+        return Refusal(self.file, cause, int(self.lines[row]), self.heading(position))
 
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(content if content.endswith((b"\n", b"\r")) else content + b"\n"),
-            # Line numbers are only known without threads.
-            pyarrow.csv.ReadOptions(column_names=names, skip_rows=1, use_threads=False),
-            pyarrow.csv.ParseOptions(ignore_empty_lines=False, invalid_row_handler=note_ragged),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))
-            ),
-        )
-    except pa.ArrowInvalid as error:
-        if not ragged:
-            raise Refusal(file, f"it cannot be read as CSV: {error}") from None
-        cause = f"it has {ragged[0].actual_columns} cells, where the header has {len(header)}"
-        raise Refusal(file, cause, ragged[0].number) from None
-    cells = [column.combine_chunks() for column in table.unify_dictionaries().columns]
-    filled = np.zeros(len(table), bool)
-    for column in cells:
-        has_text = pc.not_equal(pc.utf8_trim_whitespace(column.dictionary), "")
-        filled |= has_text.to_numpy(zero_copy_only=False)[column.indices.to_numpy()]
-    if not filled.all():
-        cells = [column.filter(filled).dictionary_decode().dictionary_encode() for column in cells]
-    return Grid(file, header, cells, pa.array(np.flatnonzero(filled) + 2))
+    def parsed(
+        self, position: int, parse: Callable[[str], Value], only: np.ndarray | None = None
+    ) -> list[Value]:
+        """The meaning of each distinct text in a column, or of those that `only` marks."""
+        column = self.cells[position]
+        indices = np.arange(len(column.values)) if only is None else np.flatnonzero(only)
+        values = []
+        for index, text in zip(indices, column.values.take(indices).to_pylist(), strict=True):
+            try:
+                values.append(parse(text))
+            except ValueError as error:
+                raise self.refusal(column.first_row(index), position, str(error)) from None
+        return values

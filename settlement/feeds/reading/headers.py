@@ -1,12 +1,23 @@
-"""Knows a feed by its header."""
+"""Finds a file's header, and knows the feed by it."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from settlement.feeds.feed import Feed
-from settlement.feeds.sheet import Refusal
-from settlement.tables.columns import Column
+from settlement.feeds.reading import cells, limits
+from settlement.feeds.sheet import Refusal, listed
+from settlement.tables.columns import Column, Kind
+
+# ERCOT's reports and its API differ over these in every table, so no feed need declare them.
+_SYNONYMS = {
+    Kind.DELIVERY_DATE: ("DeliveryDate", "OperDay", "OperatingDay", "OperatingDate"),
+    Kind.HOUR: ("DeliveryHour", "HourEnding"),
+    Kind.INTERVAL: ("DeliveryInterval", "DeliveryInt"),
+    Kind.REPEATED: ("DSTFlag", "RepeatedHourFlag"),
+}
 
 
 @dataclass(frozen=True)
@@ -14,53 +25,132 @@ class Layout:
     """Where a feed's columns stand in one file."""
 
     feed: Feed
+    header: list[str]
+    line: int
     positions: dict[Column, int]
+    again: dict[int, Column]
+    """Columns that stand a second time, perhaps under another spelling."""
     lacks: list[str]
     extra: list[str]
-    twice: list[str]
 
-
-def recognise(file: str, header: list[str], feed: Feed | None, among: Iterable[Feed]) -> Layout:
-    layouts = [_fit(header, candidate) for candidate in ([feed] if feed else among)]
-    layout = max(layouts, key=lambda fit: len(fit.positions) - 2 * len(fit.lacks))
-    name = layout.feed.name
-    if not layout.positions and not feed:
-        raise Refusal(file, "the header fits no feed", line=1)
-    if layout.lacks:
-        nearest = (
-            f"{name} needs" if feed else f"the header fits no feed; {name} is nearest, but needs"
+    @property
+    def score(self) -> tuple[bool, int, int, bool]:
+        columns, names = self.feed.table.columns, set(map(plain, self.header))
+        return (
+            bool(self.positions),
+            len(self.positions) + len(self.again) - 2 * len(self.lacks),
+            sum(plain(column.header) in names for column in self.positions),
+            len(self.positions) == len(columns),
         )
-        raise Refusal(file, f"{nearest} {', '.join(layout.lacks)}", line=1)
-    if not feed and len(layout.extra) > len(layout.positions):
-        # Some other report that happens to share a few columns.
-        raise Refusal(
-            file,
-            f"the header fits no feed; {name} is nearest, but has no {', '.join(layout.extra)}",
-            line=1,
-        )
-    if layout.twice:
-        raise Refusal(file, "the header has this column twice", 1, layout.twice[0])
-    return layout
+
+    @property
+    def whole(self) -> bool:
+        return bool(self.positions) and not self.lacks
 
 
-def _fit(header: list[str], feed: Feed) -> Layout:
+@dataclass(frozen=True)
+class Expected:
+    """The feeds that a file may be."""
+
+    feeds: Sequence[Feed]
+    named: bool = False
+    """Whether the sender named the feed."""
+    distinct: bool = True
+    """Whether a header that fits two feeds equally is refused, rather than given to the first."""
+
+    def nearest(self, rows: Iterable[list[str]], sparse: bool = False) -> Layout:
+        """The row that is most like a header, and its feed. `sparse` files omit empty columns."""
+        best = _fit([], 1, self.feeds[0], sparse)
+        for line, row in enumerate(rows, start=1):
+            header = [cells.tidy(name) for name in row]
+            names = set(map(plain, header))
+            fits = [
+                _fit(header, line, feed, sparse)
+                for feed in self.feeds
+                if not names.isdisjoint(_spellings(feed))
+            ]
+            best = max([best, *fits], key=lambda layout: layout.score)
+            # A title such as "Name" fits a table of one column, but no title fits three.
+            if best.whole and len(best.positions) > 2:
+                break
+        return best
+
+    def confirm(self, file: str, layout: Layout) -> None:
+        limits.check_shape(file, 0, len(layout.header))
+        if cause := self.misfit(layout):
+            raise Refusal(file, cause, layout.line)
+        for position, column in layout.again.items():
+            if plain(layout.header[position]) == plain(layout.header[layout.positions[column]]):
+                name = layout.header[position]
+                raise Refusal(file, "the header has this column twice", layout.line, name)
+        rivals = (_fit(layout.header, layout.line, feed) for feed in self.feeds)
+        equals = [fit.feed.name for fit in rivals if fit.whole and fit.score == layout.score]
+        if self.distinct and len(equals) > 1:
+            cause = f"the header fits {' and '.join(equals)} alike; say which feed it is"
+            raise Refusal(file, cause, layout.line)
+
+    def misfit(self, layout: Layout) -> str:
+        """Why the layout is not its feed's, if it is not."""
+        name = layout.feed.name
+        nearest = name if self.named else f"the header fits no feed; {name} is nearest, but"
+        if not layout.positions and not self.named:
+            return "the header fits no feed: no row near the top has a known column's name"
+        if layout.lacks:
+            return f"{nearest} needs {listed(layout.lacks)}"
+        # Quarter-hourly figures are never an hourly feed's, and unknown columns that outnumber
+        # the known ones show some other report that happens to share a few.
+        finer = [extra for extra in layout.extra if plain(extra) in _QUARTER_HOURS]
+        if finer and any(column.kind is Kind.HOUR for column in layout.positions):
+            return f"{nearest} is hourly, and has no {finer[0]}"
+        if not self.named and len(layout.extra) > len(layout.positions):
+            return f"{nearest} has no {listed(layout.extra)}"
+        return ""
+
+
+@lru_cache(4096)
+def plain(name: str) -> str:
+    """A column's name without its case, spacing and punctuation."""
+    folded = unicodedata.normalize("NFKC", name[:200]).lower()
+    return re.sub(r"[\W_]", "", folded).replace("repeatedhour", "repeathour")
+
+
+_QUARTER_HOURS = frozenset(map(plain, _SYNONYMS[Kind.INTERVAL]))
+
+
+@lru_cache(1024)
+def _spellings(feed: Feed) -> dict[str, Column]:
+    """Later entries win: a declared name before an alias, and an alias before a synonym."""
     columns = feed.table.columns
-    spellings = {
-        _plain(name): column for column in columns for name in (column.header, *column.aliases)
-    }
+    kinds = [column.kind for column in columns]
+    names = [
+        *((f"{c.header} {c.unit}", c) for c in columns if plain(c.unit)),
+        *(
+            (name, c)
+            for c in columns
+            if kinds.count(c.kind) == 1 and plain(c.header) in map(plain, _SYNONYMS.get(c.kind, ()))
+            for name in _SYNONYMS[c.kind]
+        ),
+        *((name, c) for c in columns for name in c.aliases),
+        *((c.header, c) for c in columns),
+    ]
+    return {plain(name): column for name, column in names}
+
+
+def _fit(header: list[str], line: int, feed: Feed, sparse: bool = False) -> Layout:
+    spellings = _spellings(feed)
     positions: dict[Column, int] = {}
-    extra, twice = [], []
+    extra, again = [], {}
     for position, name in enumerate(header):
-        column = spellings.get(_plain(name))
+        column = spellings.get(plain(name))
         if column is None:
-            extra.append(name or f"column {position + 1}")
+            extra += [name] if name else []
         elif positions.setdefault(column, position) != position:
-            twice.append(name)
-    lacks = [c.header for c in columns if not c.optional and c not in positions]
+            again[position] = column
+    lacks = [
+        column.header
+        for column in feed.table.columns
+        if not (column.nullable if sparse else column.optional) and column not in positions
+    ]
     if feed.any_of and not any(column.field in feed.any_of for column in positions):
         lacks.append(" or ".join(feed.table.column(field).header for field in feed.any_of))
-    return Layout(feed, positions, lacks, extra, twice)
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\s_]", "", name).lower()
+    return Layout(feed, header, line, positions, again, lacks, extra)

@@ -1,121 +1,97 @@
-"""Turns a grid of text into a feed's typed rows, each key once."""
+"""Turns a grid of text into a feed's typed rows."""
 
-from datetime import datetime, time
-from typing import Any
+from functools import partial
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.reading import cells
-from settlement.feeds.reading.grid import Grid
-from settlement.feeds.reading.headers import Layout
-from settlement.feeds.sheet import Refusal, Sheet
-from settlement.market import clock
-from settlement.tables.columns import UTC_TIME, Column, Kind
+from settlement.feeds.reading import cells, doubts, keys, numbers
+from settlement.feeds.reading.grid import Coded, Grid
+from settlement.feeds.reading.headers import plain
+from settlement.feeds.reading.moments import moments
+from settlement.feeds.reading.trimming import trim
+from settlement.feeds.sheet import Sheet, quoted
+from settlement.tables.columns import DIGITS, UTC_TIME, Column, Kind
 
-_PLAIN_NUMBER = r"^-?[0-9]{1,10}(\.[0-9]{1,6})?$"
-_PLAIN_TEXT = r"^[!-~]([ -~]*[!-~])?$"
+# What Arrow can convert as it stands, to the value that `cells.parse` would give.
+_PLAIN_TEXT = r"^[0-9A-Za-z_]([ -*,-~]*[!-*,-~])?$"
+_PLAIN_INTEGER = r"^-?[0-9]{1,15}$"
+# Where a file has both, the capped price is the LMP.
+_PREVAILING = "cappedlmp"
 
 
-def typed_sheet(grid: Grid, layout: Layout) -> Sheet:
-    table = layout.feed.table
-    arrays = []
-    for field in table.schema:
-        found = {c: at for c, at in layout.positions.items() if c.field == field.name}
-        if not found:
-            arrays.append(pa.nulls(len(grid.lines), field.type))
+def typed_sheet(grid: Grid) -> Sheet:
+    trim(grid)
+    doubts.check_last_line(grid)
+    mark = doubts.decimal_mark(grid)
+    doubts.check_date_order(grid, mark)
+    for position, column in grid.layout.again.items():
+        _merge_spellings(grid, column, position, mark)
+    feed = grid.layout.feed
+    found: dict[str, dict[Column, int]] = {}
+    for column, position in grid.layout.positions.items():
+        found.setdefault(column.field, {})[column] = position
+    fields = {}
+    for field in feed.table.schema:
+        if field.name not in found:
+            fields[field.name] = Coded(pa.nulls(1, field.type), np.zeros(len(grid.lines), np.int8))
         elif field.type == UTC_TIME:
-            arrays.append(_moments(grid, found))
+            fields[field.name] = moments(grid, found[field.name])
         else:
-            arrays.append(_values(grid, *found.popitem()))
-    rows = pa.table(arrays, schema=table.schema)
-    order = pc.sort_indices(rows, [(field, "ascending") for field in table.key])
-    sheet = Sheet(grid.file, layout.feed, rows.take(order), grid.lines.take(order))
-    if layout.extra:
-        sheet.notes.append(f"{grid.file}: left out the unknown columns {', '.join(layout.extra)}")
-    _drop_repeats(sheet)
-    return sheet
+            fields[field.name] = _values(grid, *found[field.name].popitem(), mark)
+    if not len(grid.lines):
+        grid.note("it has a header, but no rows")
+    order = keys.each_key_once(grid, fields)
+    arrays = [field.values.take(field.codes[order]) for field in fields.values()]
+    rows = pa.table(arrays, schema=feed.table.schema)
+    return Sheet(grid.file, feed, rows, pa.array(grid.lines[order]), grid.notes)
 
 
-def _values(grid: Grid, column: Column, position: int) -> pa.Array:
-    texts = grid.cells[position]
-    plain = {Kind.NUMBER: _PLAIN_NUMBER, Kind.TEXT: _PLAIN_TEXT}.get(column.kind)
-    if (
-        plain
-        and not column.choices
-        and pc.all(pc.match_substring_regex(texts.dictionary, plain)).as_py()
-    ):
-        distinct = texts.dictionary.cast(column.arrow_type)
-    else:
-        distinct = pa.array(_parsed(grid, column, position), column.arrow_type)
-    return distinct.take(texts.indices)
+def _values(grid: Grid, column: Column, position: int, mark: str) -> Coded:
+    """Arrow converts the plain texts, and only the others are parsed one by one."""
+    texts, target = grid.cells[position], column.arrow_type
+    trimmed = Coded(pc.ascii_trim_whitespace(texts.values), texts.codes)
+    pattern = _plain_pattern(column, mark)
+    simple = trimmed.matching(pattern) if pattern else np.zeros(len(texts.values), bool)
+    if pattern and simple.all():
+        return Coded(trimmed.values.cast(target), texts.codes)
+    parse = partial(cells.parse, column=column, mark=mark)
+    others = pa.array(grid.parsed(position, parse, ~simple), target)
+    if not simple.any():
+        return Coded(others, texts.codes)
+    values = pa.concat_arrays([trimmed.values.filter(simple).cast(target), others])
+    places = np.argsort(np.argsort(~simple, kind="stable"))
+    return Coded(values.take(places), texts.codes)
 
 
-def _parsed(grid: Grid, column: Column, position: int) -> list[Any]:
-    """The meaning of each distinct text in a column."""
-    texts = grid.cells[position]
-    values = []
-    for index, text in enumerate(texts.dictionary.to_pylist()):
-        try:
-            values.append(cells.parse(text, column))
-        except ValueError as error:
-            line = grid.lines[pc.index(texts.indices, index).as_py()].as_py()
-            raise Refusal(grid.file, str(error), line, grid.header[position]) from None
-    return values
+def _plain_pattern(column: Column, mark: str) -> str:
+    if column.choices:
+        return ""
+    if column.kind is Kind.NUMBER:
+        places = column.arrow_type.scale
+        fraction = rf"(\.[0-9]{{1,{places}}})?" if places and mark == numbers.POINT else ""
+        return rf"^-?[0-9]{{1,{DIGITS - places - 1}}}{fraction}$"
+    return {Kind.TEXT: _PLAIN_TEXT, Kind.INTEGER: _PLAIN_INTEGER}.get(column.kind, "")
 
 
-def _moments(grid: Grid, found: dict[Column, int]) -> pa.Array:
-    """One moment from the columns that spell it, worked out once for each combination."""
-    parts = [
-        (column.kind, _parsed(grid, column, at), grid.cells[at].indices.to_numpy())
-        for column, at in found.items()
-    ]
-    combined = np.zeros(len(grid.lines), np.int64)
-    for _, values, indices in parts:
-        combined = combined * len(values) + indices
-    codes, distinct = pd.factorize(combined)
-    first_rows = np.empty(len(distinct), np.int64)
-    first_rows[codes[::-1]] = np.arange(len(codes))[::-1]
-    moments = []
-    for row in first_rows:
-        try:
-            moments.append(_moment({kind: values[at[row]] for kind, values, at in parts}))
-        except ValueError as error:
-            blamed = next(at for c, at in found.items() if c.kind in (Kind.TIMESTAMP, Kind.HOUR))
-            line = grid.lines[row].as_py()
-            raise Refusal(grid.file, str(error), line, grid.header[blamed]) from None
-    return pa.array(moments, UTC_TIME).take(codes)
-
-
-def _moment(parts: dict[Kind, Any]) -> datetime:
-    wall = parts.get(Kind.TIMESTAMP) or datetime.combine(
-        parts[Kind.DELIVERY_DATE],
-        time(parts.get(Kind.HOUR, 1) - 1, 15 * (parts.get(Kind.INTERVAL, 1) - 1)),
+def _merge_spellings(grid: Grid, column: Column, second: int, mark: str) -> None:
+    """A table that spans a renaming has both names, each empty where the other is filled."""
+    first = grid.layout.positions[column]
+    parse = partial(cells.parse, column=column.but(optional=True), mark=mark)
+    ours, theirs = sorted((first, second), key=lambda at: plain(grid.heading(at)) != _PREVAILING)
+    one, other = (
+        np.array(grid.parsed(at, parse), object)[grid.cells[at].codes] for at in (ours, theirs)
     )
-    return clock.from_wall_clock(wall, parts.get(Kind.REPEATED))
-
-
-def _drop_repeats(sheet: Sheet) -> None:
-    """A row repeated exactly counts once. One key with two values is refused."""
-    rows, key = sheet.rows, sheet.feed.table.key
-    if len(rows) < 2:
-        return
-    repeats = np.logical_and.reduce([_same_as_previous(rows[field]) for field in key])
-    if not repeats.any():
-        return
-    for field in rows.column_names:
-        conflicts = np.flatnonzero(repeats & ~_same_as_previous(rows[field]))
-        if len(conflicts):
-            row = int(conflicts[0])
-            cause = f"line {sheet.lines[row]} has the same key with another value"
-            raise sheet.refusal(row + 1, field, cause)
-    keep = pa.array(np.concatenate([[True], ~repeats]))
-    sheet.rows, sheet.lines = rows.filter(keep), sheet.lines.filter(keep)
-
-
-def _same_as_previous(values: pa.ChunkedArray) -> np.ndarray:
-    earlier, later = values[:-1], values[1:]
-    both_missing = pc.and_(pc.is_null(earlier), pc.is_null(later))
-    return pc.coalesce(pc.equal(earlier, later), both_missing).to_numpy()
+    given, also = np.not_equal(one, np.array(None)), np.not_equal(other, np.array(None))
+    clashes = given & also & (one != other)
+    if clashes.any() and plain(grid.heading(ours)) != _PREVAILING:
+        row = int(clashes.argmax())
+        cause = f"it differs from {quoted(grid.cells[ours][row])} in {grid.heading(ours)}"
+        raise grid.refusal(row, theirs, f"{cause}, which is another name for this column")
+    preferred, fallback = grid.cells[ours], grid.cells[theirs]
+    merged = Coded(
+        pa.concat_arrays([preferred.values, fallback.values]),
+        np.where(given, preferred.codes, fallback.codes + len(preferred.values)),
+    )
+    grid.cells[first] = merged.take(np.arange(len(grid.lines)))

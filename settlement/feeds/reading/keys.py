@@ -1,0 +1,129 @@
+"""Rows in key order. A row repeated exactly counts once; one key with two values is refused."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.feeds.reading.grid import Coded, Grid
+from settlement.feeds.sheet import Refusal, Sheet
+from settlement.market import clock
+
+_TWO_VALUES = "has the same key with another value"
+
+
+def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | slice:
+    """The rows to keep, in key order."""
+    table = grid.layout.feed.table
+    ranks = _key_ranks([fields[name] for name in table.key], len(grid.lines))
+    if (ranks[1:] > ranks[:-1]).all():
+        return slice(None)
+    order, ranks = _sorted(ranks)
+    repeats = np.flatnonzero(ranks[1:] == ranks[:-1])
+    if not len(repeats):
+        return order
+    earlier, later = order[repeats], order[repeats + 1]
+    for name, field in fields.items():
+        values = _ranks(field.values)
+        if (differs := values[field.codes[earlier]] != values[field.codes[later]]).any():
+            first, second = earlier[differs.argmax()], later[differs.argmax()]
+            cause = f"line {grid.lines[first]} {_TWO_VALUES}"
+            if table.time and _happens_twice(fields[table.time][first]):
+                cause += "; if this is the repeated hour's second pass, flag it Y"
+            raise Refusal(grid.file, cause, int(grid.lines[second]), table.column(name).header)
+    grid.note(f"left out {len(repeats):,} exact {'repeat' if len(repeats) == 1 else 'repeats'}")
+    return np.delete(order, repeats + 1)
+
+
+def _ranks(values: pa.Array) -> np.ndarray:
+    return pc.rank(values, tiebreaker="dense").to_numpy().astype(np.int64) - 1
+
+
+def _key_ranks(key: list[Coded], rows: int) -> np.ndarray:
+    """One integer a row that sorts as its key does: far quicker than comparing names."""
+    combined, span = np.zeros(rows, np.int64), 1
+    for field in key:
+        if span * len(field.values) >= 2**62:
+            combined, span = np.unique(combined, return_inverse=True)[1], rows
+        combined *= len(field.values)
+        combined += _ranks(field.values)[field.codes]
+        span *= len(field.values)
+    return combined
+
+
+def _sorted(ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The stable order, and the ranks in it."""
+    bits = len(ranks).bit_length()
+    if int(ranks.max()) >> (62 - bits):
+        order = np.argsort(ranks, kind="stable")
+        return order, ranks[order]
+    # Sorting values is several times quicker than sorting indices, so each carries its own.
+    ranks <<= bits
+    ranks |= np.arange(len(ranks))
+    ranks.sort()
+    return ranks & (2**bits - 1), ranks >> bits
+
+
+def _happens_twice(moment: object) -> bool:
+    return isinstance(moment, datetime) and clock.is_repeated(moment + clock.HOUR)
+
+
+def check_across(sheets: list[Sheet]) -> None:
+    """The order of files in a zip, or of sheets in a workbook, does not say which is right."""
+    by_feed = defaultdict(list)
+    for sheet in sheets:
+        if len(sheet.rows):
+            by_feed[sheet.feed].append(sheet)
+    for same_feed in by_feed.values():
+        for group in _overlapping(same_feed) if len(same_feed) > 1 else ():
+            if len(group) > 1:
+                _check_group(group)
+
+
+def _overlapping(sheets: list[Sheet]) -> Iterator[list[Sheet]]:
+    """Groups whose spans of the key's first field meet."""
+    field = sheets[0].feed.table.key[0]
+    if any(sheet.rows[field].null_count for sheet in sheets):
+        yield sheets
+        return
+    group: list[Sheet] = []
+    reach = None
+    for sheet in sorted(sheets, key=lambda sheet: sheet.rows[field][0].as_py()):
+        first, last = sheet.rows[field][0].as_py(), sheet.rows[field][-1].as_py()
+        if group and first > reach:
+            yield group
+            group = []
+        reach = max(reach, last) if group else last
+        group.append(sheet)
+    yield group
+
+
+def _check_group(sheets: list[Sheet]) -> None:
+    key = sheets[0].feed.table.key
+    rows = pa.concat_tables(sheet.rows for sheet in sheets)
+    order = pc.sort_indices(rows, [(field, "ascending") for field in key]).to_numpy()
+    same_key = np.logical_and.reduce([_same(rows[f], order[:-1], order[1:]) for f in key])
+    earlier, later = order[:-1][same_key], order[1:][same_key]
+    for field in rows.column_names:
+        if (differs := ~_same(rows[field], earlier, later)).any():
+            one, row = _source(sheets, int(earlier[differs.argmax()]))
+            other, other_row = _source(sheets, int(later[differs.argmax()]))
+            cause = f"{one.file}, line {one.lines[row]} {_TWO_VALUES}; send the right one alone"
+            raise other.refusal(other_row, field, cause)
+
+
+def _same(values: pa.ChunkedArray, these: np.ndarray, those: np.ndarray) -> np.ndarray:
+    one, other = values.take(these), values.take(those)
+    both_missing = pc.and_(pc.is_null(one), pc.is_null(other))
+    return np.asarray(pc.coalesce(pc.equal(one, other), both_missing), bool)
+
+
+def _source(sheets: list[Sheet], row: int) -> tuple[Sheet, int]:
+    for sheet in sheets:
+        if row < len(sheet.rows):
+            break
+        row -= len(sheet.rows)
+    return sheet, row
