@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 from portal.api.base import FileView, attachment
 from portal.api.errors import ErrorSerializer
 from settlement.feeds.catalog import FEEDS
-from settlement.feeds.intake import submit
+from settlement.feeds.intake import Trial, submit
 from settlement.feeds.models import Submission
 
 
@@ -32,9 +32,16 @@ class UploadSerializer(serializers.Serializer):
     feed = serializers.ChoiceField(
         list(FEEDS), required=False, help_text="By default, known by the header."
     )
+    check = serializers.BooleanField(
+        default=False, help_text="Say what would happen, and take nothing."
+    )
 
 
 class SubmissionSerializer(serializers.ModelSerializer):
+    id = serializers.IntegerField(
+        read_only=True, allow_null=True, help_text="Null for a file that was only checked."
+    )
+
     class Meta:
         model = Submission
         fields = [
@@ -74,17 +81,28 @@ class SubmissionList(APIView):
         },
     )
     def post(self, request: Request) -> Response:
-        """Send a feed file or a zip of them. 200 means that the same bytes were taken before."""
-        upload = UploadSerializer(data=request.data)
+        """Send a feed file or a zip of them. 200 means that nothing changed: the same bytes were
+        taken before, or `check` was set and the file would be taken.
+        """
+        given = {**request.query_params.dict(), **request.data.dict()}  # type: ignore[attr-defined]
+        # A mistyped `check` must not take the file.
+        if unknown := sorted(
+            given.keys() - {"file", "feed", "check", "csrfmiddlewaretoken", "format"}
+        ):
+            raise ParseError(f"unknown field {unknown[0]!r}; the valid ones are file, feed, check")
+        if not given.get("feed"):
+            given.pop("feed", None)
+        upload = UploadSerializer(data=given)
         if not upload.is_valid():
             raise ParseError(" ".join(f"{name}: {why[0]}" for name, why in upload.errors.items()))
         file, feed = upload.validated_data["file"], FEEDS.get(upload.validated_data.get("feed"))
+        trial = Trial() if upload.validated_data["check"] else None
         channel = Submission.Channel.API
-        receipt = submit(file.name, file.read(), channel, sender=request.user, feed=feed)
+        receipt = submit(file.name, file, channel, sender=request.user, feed=feed, trial=trial)
         if refusal := receipt.refusal:
             body = RefusalSerializer({"detail": str(refusal), **vars(refusal)}).data
             return Response(body, status.HTTP_400_BAD_REQUEST)
-        code = status.HTTP_200_OK if receipt.repeated else status.HTTP_201_CREATED
+        code = status.HTTP_200_OK if receipt.repeated or trial else status.HTTP_201_CREATED
         return Response(SubmissionSerializer(receipt.submission).data, code)
 
 

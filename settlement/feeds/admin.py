@@ -10,14 +10,17 @@ from django.utils.html import format_html
 
 from settlement.admin import RecordAdmin
 from settlement.feeds.catalog import FEEDS
-from settlement.feeds.intake import submit
+from settlement.feeds.intake import Trial, submit
 from settlement.feeds.models import Submission
+
+_NOTES_SHOWN = 10
 
 
 class UploadForm(forms.Form):
     file = forms.FileField(allow_empty_file=True)
     feed = forms.ChoiceField(
-        choices=[("", "Known by its header"), *((name, name) for name in FEEDS)], required=False
+        choices=[("", "Known by its header"), *((name, name) for name in sorted(FEEDS))],
+        required=False,
     )
 
 
@@ -45,15 +48,17 @@ class SubmissionAdmin(RecordAdmin):
         if not self.has_add_permission(request):
             raise PermissionDenied
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+        context = {**self.admin_site.each_context(request), "title": "Upload a feed", "form": form}
         if form.is_valid():
             file, feed = form.cleaned_data["file"], FEEDS.get(form.cleaned_data["feed"])
-            channel = Submission.Channel.UPLOAD
-            receipt = submit(file.name, file.read(), channel, sender=request.user, feed=feed)
-            if not receipt.refusal:
+            channel, trial = Submission.Channel.UPLOAD, Trial() if "check" in request.POST else None
+            receipt = submit(file.name, file, channel, sender=request.user, feed=feed, trial=trial)
+            if not (receipt.refusal or trial):
                 messages.success(request, str(receipt))
+                for note in receipt.notes[:_NOTES_SHOWN]:
+                    messages.warning(request, note)
                 return redirect("admin:feeds_submission_change", receipt.submission.pk)
-            form.add_error("file", str(receipt))
-        context = {**self.admin_site.each_context(request), "title": "Upload a feed", "form": form}
+            context["receipt"] = receipt
         return render(request, "admin/upload.html", context)
 
     def has_add_permission(self, request: Any) -> bool:

@@ -2,23 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from difflib import get_close_matches
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from settlement.feeds.sheet import Sheet
+from settlement.feeds.suggestions import unknown_name
 from settlement.market import clock
 from settlement.registry.kinds import ParticipantKind, Purpose, ResourceType
 from settlement.registry.models import DatedEntry, Meter, Participant, Resource
 
 Check = Callable[[Sheet], None]
-
-
-def unknown_name(name: str, noun: str, known: Iterable[str]) -> str:
-    nearest = get_close_matches(name, list(known), n=1)
-    hint = f"; the nearest is {nearest[0]!r}" if nearest else ""
-    return f"no {noun} {name!r} is registered{hint}"
 
 
 def known_participants(field: str, *kinds: ParticipantKind) -> Check:
@@ -61,7 +55,8 @@ def _check_dated(sheet: Sheet, field: str, noun: str, entries: Iterable[DatedEnt
         by_name[entry.name].append(entry)
     _refuse_unknown(sheet, field, noun, by_name)
     time = sheet.feed.table.time
-    for span in sheet.rows.group_by(field).aggregate([(time, "min"), (time, "max")]).to_pylist():
+    spans = sheet.rows.group_by(field).aggregate([(time, "min"), (time, "max")])
+    for span in spans.drop_null().to_pylist():
         days = {clock.operating_day(span[f"{time}_{end}"]) for end in ("min", "max")}
         if not all(any(entry.covers(day) for entry in by_name[span[field]]) for day in days):
             sheet.notes.append(
@@ -70,11 +65,13 @@ def _check_dated(sheet: Sheet, field: str, noun: str, entries: Iterable[DatedEnt
 
 
 def _refuse_unknown(sheet: Sheet, field: str, noun: str, known: Iterable[str]) -> None:
-    unknown = pc.indices_nonzero(pc.invert(_named(sheet, field, known)))
+    named = pc.or_(_named(sheet, field, known), pc.is_null(sheet.rows[field]))
+    unknown = pc.indices_nonzero(pc.invert(named))
     if len(unknown):
         lines = sheet.lines.take(unknown)
         row = unknown[pc.index(lines, pc.min(lines)).as_py()].as_py()
-        raise sheet.refusal(row, field, unknown_name(sheet.rows[field][row].as_py(), noun, known))
+        name = sheet.rows[field][row].as_py()
+        raise sheet.refusal(row, field, unknown_name(name, noun, known, sheet.sender))
 
 
 def _named(sheet: Sheet, field: str, names: Iterable[str]) -> pa.ChunkedArray:

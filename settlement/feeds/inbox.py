@@ -1,14 +1,17 @@
 """The watched folder. A taken file leaves it; a refused one moves to `refused/` with its reason."""
 
 import fcntl
+import os
 import time
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from django.conf import settings
 
 from settlement.feeds.intake import Receipt, submit
 from settlement.feeds.models import Submission
 from settlement.feeds.reading import in_loading_order
+from settlement.feeds.reading.archives import is_hidden
+from settlement.tables import files
 
 _QUIET_SECONDS = 2
 _UNFINISHED = (".part", ".partial", ".tmp", ".filepart", ".crdownload")
@@ -23,7 +26,7 @@ def take_inbox() -> list[Receipt]:
 
 
 def _is_ready(path: Path) -> bool:
-    if path.name.startswith(".") or path.suffix in _UNFINISHED or path.is_symlink():
+    if is_hidden(PurePosixPath(path.name)) or path.suffix in _UNFINISHED or path.is_symlink():
         return False
     try:
         return path.is_file() and time.time() - path.stat().st_mtime >= _QUIET_SECONDS
@@ -32,12 +35,17 @@ def _is_ready(path: Path) -> bool:
 
 
 def _take(path: Path) -> Receipt:
-    content = path.read_bytes()
-    receipt = submit(path.name, content, Submission.Channel.INBOX)
+    with path.open("rb") as file:
+        receipt = submit(path.name, file, Submission.Channel.INBOX)
     if receipt.refusal:
-        kept = path.parent / "refused" / f"{receipt.submission.pk}-{path.name[-200:]}"
-        kept.with_name(f"{kept.name}.txt").write_text(f"{receipt.refusal}\n")
+        kept = path.parent / "refused" / f"{receipt.submission.pk}-{_short(path.name)}"
+        kept.with_name(f"{kept.name}.txt").write_text(f"{receipt.refusal}\n", "utf-8")
         path.rename(kept)
-    elif path.read_bytes() == content:  # Otherwise it was written again meanwhile: take it next.
+    elif files.sha256_of(path) == receipt.submission.sha256:  # Else it was written again meanwhile.
         path.unlink()
     return receipt
+
+
+def _short(name: str) -> str:
+    """A file system counts a name's bytes."""
+    return os.fsencode(name)[-200:].decode(errors="ignore")

@@ -10,9 +10,9 @@ from simple_history.utils import bulk_create_with_history, bulk_update_with_hist
 
 from settlement.changes import Change
 from settlement.feeds.catalog.registry import METERS, PARTICIPANTS, RESOURCES
-from settlement.feeds.checks import unknown_name
 from settlement.feeds.models import Submission
 from settlement.feeds.sheet import Sheet
+from settlement.feeds.suggestions import unknown_name
 from settlement.registry.checks import Checker, RegistryFault, check_participant
 from settlement.registry.models import Meter, Participant, Resource
 
@@ -42,7 +42,7 @@ def _load_participants(sheet: Sheet, submission: Submission) -> None:
                 raise RegistryFault("short_name", f"this DUNS keeps the short name {participant}")
             if duns_of.setdefault(row["short_name"], row["duns"]) != row["duns"]:
                 raise RegistryFault("short_name", f"{participant} belongs to another DUNS")
-            row["counter_party"] = _find(known, row, "counter_party", "Counter-Party DUNS")
+            row["counter_party"] = _find(sheet, known, row, "counter_party", "Counter-Party DUNS")
             if _assign(participant, row):
                 check_participant(participant)
                 participant.submission = submission
@@ -54,8 +54,10 @@ def _load_resources(sheet: Sheet, submission: Submission) -> date | None:
     rows = sheet.rows.to_pylist()
     for number, row in enumerate(rows):
         with _refusing(sheet, number):
-            row["qse"] = _find(participants, row, "qse", "QSE")
-            row["resource_entity"] = _find(participants, row, "resource_entity", "Resource Entity")
+            row["qse"] = _find(sheet, participants, row, "qse", "QSE")
+            row["resource_entity"] = _find(
+                sheet, participants, row, "resource_entity", "Resource Entity"
+            )
     existing = list(Resource.objects.select_related("qse", "resource_entity"))
     return _load_dated(
         sheet, submission, Resource, existing, rows, lambda every: Checker(every).check_resource
@@ -63,6 +65,11 @@ def _load_resources(sheet: Sheet, submission: Submission) -> date | None:
 
 
 def _load_meters(sheet: Sheet, submission: Submission) -> date | None:
+    resources = set(Resource.objects.values_list("name", flat=True))
+    for number, name in enumerate(sheet.rows["resource_name"].to_pylist()):
+        if name not in resources:
+            cause = unknown_name(name, "Resource", resources, sheet.sender)
+            raise sheet.refusal(number, "resource_name", cause)
     return _load_dated(
         sheet,
         submission,
@@ -116,10 +123,12 @@ def _assign(entry: models.Model, row: Row) -> bool:
     return changed
 
 
-def _find(known: dict[str, Participant], row: Row, field: str, noun: str) -> Participant | None:
+def _find(
+    sheet: Sheet, known: dict[str, Participant], row: Row, field: str, noun: str
+) -> Participant | None:
     name = row[field]
     if name is not None and (name not in known or known[name].pk is None):
-        raise RegistryFault(field, unknown_name(name, noun, known.keys() - {name}))
+        raise RegistryFault(field, unknown_name(name, noun, known.keys() - {name}, sheet.sender))
     return known.get(name)
 
 

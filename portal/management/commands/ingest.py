@@ -6,7 +6,7 @@ from django.core.management import CommandError
 
 from portal.management.base import HomeCommand
 from settlement.feeds.catalog import FEEDS
-from settlement.feeds.intake import submit
+from settlement.feeds.intake import Trial, submit
 from settlement.feeds.models import Submission
 from settlement.feeds.reading import in_loading_order
 from settlement.feeds.reading.archives import is_hidden
@@ -25,25 +25,39 @@ class Command(HomeCommand):
             action="store_true",
             help="Date first postings as they would have been, and mark them as back-filled.",
         )
+        parser.add_argument(
+            "--check", action="store_true", help="Say what would happen, and take nothing."
+        )
 
-    def handle(self, *args: Any, paths: list[Path], feed: str, backfill: bool, **_: Any) -> None:
+    def handle(
+        self, *args: Any, paths: list[Path], feed: str, backfill: bool, check: bool, **_: Any
+    ) -> None:
         files = in_loading_order(file for path in paths for file in _files(path))
-        refused = 0
+        trial, refused = Trial() if check else None, 0
         for path in files:
             try:
-                content = path.read_bytes()
+                file = path.open("rb")
             except OSError as error:
                 refused += 1
                 self.stderr.write(f"Refused: {path}: {error.strerror}")
                 continue
-            channel = Submission.Channel.COMMAND
-            receipt = submit(path.name, content, channel, feed=FEEDS.get(feed), backfill=backfill)
+            with file:
+                receipt = submit(
+                    path.name,
+                    file if file.seekable() else file.read(),
+                    Submission.Channel.COMMAND,
+                    feed=FEEDS.get(feed),
+                    backfill=backfill,
+                    trial=trial,
+                )
             refused += bool(receipt.refusal)
             (self.stderr if receipt.refusal else self.stdout).write(str(receipt))
-            for note in () if receipt.repeated else receipt.submission.notes:
+            for note in receipt.notes:
                 self.note(note)
         if refused:
-            raise CommandError(f"{refused} of {len(files)} files refused")
+            raise CommandError(
+                f"{refused} of {len(files)} files {'would be ' if check else ''}refused"
+            )
 
 
 def _files(path: Path) -> list[Path]:

@@ -33,6 +33,9 @@ def read(
         for file, inner in unpack(name, content, budget)
         for grid in _grids(file, inner, expected, budget)
     ]
+    for sheet in sheets:
+        if sheet.feed.complete:
+            sheet.feed.complete(sheet)
     keys.check_across(sheets)
     return sheets
 
@@ -63,6 +66,8 @@ def _rank(path: Path) -> int:
 
 
 def _feeds_in(path: Path) -> Iterator[Feed]:
+    if not path.is_file():  # A pipe can be read only once.
+        return
     limits.check_size(path.name, path.stat().st_size)
     expected, budget = Expected(list(FEEDS.values())), limits.Budget(path.name)
     for file, content in unpack(path.name, path.read_bytes(), budget):

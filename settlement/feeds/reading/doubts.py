@@ -58,7 +58,7 @@ def _numbers(grid: Grid, pattern: str) -> Iterator[_Cell]:
         if column.kind in _NUMERIC:
             indices = np.flatnonzero(grid.cells[at].matching(pattern))
             texts = grid.cells[at].values.take(indices).to_pylist()
-            yield from (_Cell(at, *pair) for pair in zip(indices, texts, strict=True))
+            yield from (_Cell(at, *pair) for pair in zip(indices.tolist(), texts, strict=True))
 
 
 def _columns(grid: Grid) -> list[tuple[Column, int]]:

@@ -98,5 +98,5 @@ class Grid:
             try:
                 values.append(parse(text))
             except ValueError as error:
-                raise self.refusal(column.first_row(index), position, str(error)) from None
+                raise self.refusal(column.first_row(int(index)), position, str(error)) from None
         return values

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +19,10 @@ _TWO_VALUES = "has the same key with another value"
 def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | slice:
     """The rows to keep, in key order."""
     table = grid.layout.feed.table
-    ranks = _key_ranks([fields[name] for name in table.key], len(grid.lines))
+    key = [fields[name] for name in table.key]
+    if grid.layout.feed.complete and all(f.values.null_count == len(f.values) for f in key):
+        key = list(fields.values())  # Until the feed fills in its key, only whole rows compare.
+    ranks = _key_ranks(key, len(grid.lines))
     if (ranks[1:] > ranks[:-1]).all():
         return slice(None)
     order, ranks = _sorted(ranks)
@@ -77,20 +81,20 @@ def check_across(sheets: list[Sheet]) -> None:
     for sheet in sheets:
         if len(sheet.rows):
             by_feed[sheet.feed].append(sheet)
-    for same_feed in by_feed.values():
-        for group in _overlapping(same_feed) if len(same_feed) > 1 else ():
-            if len(group) > 1:
+    for feed, same_feed in by_feed.items():
+        for group in _overlapping(same_feed):
+            if len(group) > 1 or feed.complete:
                 _check_group(group)
 
 
 def _overlapping(sheets: list[Sheet]) -> Iterator[list[Sheet]]:
     """Groups whose spans of the key's first field meet."""
     field = sheets[0].feed.table.key[0]
-    if any(sheet.rows[field].null_count for sheet in sheets):
+    if len(sheets) == 1 or any(sheet.rows[field].null_count for sheet in sheets):
         yield sheets
         return
     group: list[Sheet] = []
-    reach = None
+    reach: Any = None
     for sheet in sorted(sheets, key=lambda sheet: sheet.rows[field][0].as_py()):
         first, last = sheet.rows[field][0].as_py(), sheet.rows[field][-1].as_py()
         if group and first > reach:
