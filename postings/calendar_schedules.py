@@ -78,6 +78,7 @@ class Daily(_Calendar):
     opens: time = time(0)
     by: time = _LATE_IN_THE_DAY
     when_needed: bool = False
+    snapshot: bool = False
     hourly: bool = False
     """Whether the day goes out as a posting for each hour, since it is too large for one."""
 
@@ -138,6 +139,15 @@ class Monthly(_Calendar):
 
     def file_stamp(self, period: Period) -> str:
         return f"{clock.operating_day(period.start):%Y%m}"
+
+
+class DailyList(Daily):
+    """A list posted each day as it stands. A change restates today's, and no earlier day's."""
+
+    restates_the_past = False
+
+    def shown_by(self, change: Change) -> list[Period]:
+        return [self.period_at(timezone.now())]
 
 
 class OnChange(_Calendar):

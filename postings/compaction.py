@@ -2,7 +2,6 @@
 
 from datetime import date, timedelta
 
-import pyarrow.parquet as pq
 from django.db import transaction
 from django.utils import timezone
 
@@ -36,17 +35,16 @@ def _compact(slug: str, recipient: int | None, day: date) -> None:
     parts = [RowFile(*row) for row in postings.values_list("id", "rows_file", "compacted")]
     sql, parameters = source(table, parts, numbered=True)
     order = ", ".join(f'"{field}"' for field in (*table.key[1:], table.time, POSTING))
-    name = files.new_name(f"postings/{slug}/{day}", ".day.parquet")
-    with duck.cursor() as session, files.writing(name) as file:
+    with duck.cursor() as session:
         batches = session.sql(f"SELECT * FROM {sql} ORDER BY {order}", params=parameters)
         reader = batches.to_arrow_reader(files.ROW_GROUP_ROWS)
-        with pq.ParquetWriter(file, reader.schema, **files.PARQUET_OPTIONS) as writer:
+        with files.writing_rows(f"postings/{slug}/{day}", reader.schema) as writer:
             for batch in reader:
                 writer.write_batch(batch)
     with transaction.atomic():
         joined = postings.select_for_update().filter(id__lte=max(part.posting for part in parts))
         replaced = set(joined.values_list("rows_file", flat=True))
-        joined.update(rows_file=name, compacted=True)
+        joined.update(rows_file=writer.name, compacted=True)
         replaced -= set(postings.values_list("rows_file", flat=True))
         now = timezone.now()
         RetiredFile.objects.bulk_create(RetiredFile(name=old, retired_at=now) for old in replaced)

@@ -36,7 +36,7 @@ def _input_changed(change: Change, **_: Any) -> None:
         if report.schedule.restates_the_past:
             slugs_on[report.schedule].append(report.slug)
         periods = _shown_by(change, report)
-        if not report.schedule.restates_the_past:
+        if periods and not report.schedule.restates_the_past:
             starts = [period.start for period in periods]
             _mark(Duty.objects.filter(report=report.slug, period_start__in=starts), prompt=False)
         opened += _duties(report, periods, prompt, change.backfill)
@@ -61,6 +61,8 @@ def _shown_by(change: Change, report: Report) -> list[Period]:
     schedule = report.schedule
     if schedule.once_live and report.inputs and change.source == report.inputs[0].name:
         return schedule.shown_by(change) if change.opens or not change.start else []
+    if not schedule.restates_the_past and change.source != Source.RULES:
+        return _since_live(report, schedule.shown_by(change))
     if not schedule.once_live:
         return schedule.shown_by(change) if change.opens else []
     # No clock says when SCED runs, so a run that any feed names is due from every live one.

@@ -84,7 +84,13 @@ class Duty(models.Model):
             )
         ]
         indexes = [
-            models.Index(fields=["try_at"], condition=Q(try_at__isnull=False), name="duties_to_try")
+            models.Index(
+                fields=["try_at"], condition=Q(try_at__isnull=False), name="duties_to_try"
+            ),
+            models.Index(fields=["report", "due_at"]),
+            models.Index(
+                fields=["deadline"], condition=Q(met_at__isnull=True), name="duties_unmet"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from datetime import datetime
-from functools import reduce
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +11,7 @@ from postings.areas import Area
 from postings.report import Job, Report
 from postings.schedule import Schedule
 from settlement.feeds.feed import Feed
+from settlement.feeds.sparse import without_markers
 from settlement.figures.inputs import Figures
 from settlement.market import clock
 from settlement.tables.columns import Kind, Table
@@ -20,7 +20,10 @@ from settlement.tables.columns import Kind, Table
 def passed_on(
     feed: Feed, title: str, section: str, schedule: Schedule, report_type_id: int, **others: Any
 ) -> Report:
-    """A Public report with the feed's name, description and columns, unless `others` differ."""
+    """A Public report with the feed's name, description and columns, unless `others` differ.
+
+    `xml` is the XML element of a row, where the root's is its plural.
+    """
     usual: dict[str, Any] = {
         "slug": feed.name,
         "description": feed.description,
@@ -29,6 +32,8 @@ def passed_on(
         "inputs": (feed,),
         "may_be_empty": feed.sparse,
     }
+    if xml := others.pop("xml", ""):
+        usual["xml_elements"] = (f"{xml}{'S' if xml.isupper() else 's'}", xml)
     return Report(
         title=title,
         section=section,
@@ -59,14 +64,6 @@ def pass_on(feed: Feed, job: Job, snapshot: bool = False) -> Figures:
         rows = rows.filter(pc.is_in(moments, pa.array(last_issues, moments.type)))
     figures.rows = without_markers(feed, rows)
     return figures
-
-
-def without_markers(feed: Feed, rows: pa.Table) -> pa.Table:
-    """Less the rows that hold only a time, by which a sparse feed says that it has nothing."""
-    if not feed.sparse:
-        return rows
-    filled = (pc.is_valid(rows[field]) for field in feed.table.key if field != feed.table.time)
-    return rows.filter(reduce(pc.or_, filled))
 
 
 def _gaps(table: Table, start: datetime, end: datetime, found: list[datetime]) -> list[datetime]:

@@ -2,12 +2,12 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
@@ -151,15 +151,15 @@ def _check_rows(report: Report, draft: Draft) -> None:
         raise UnfitToPost(f"two rows have the same {', '.join(key)}")
 
 
-def _audiences(report: Report, rows: pa.Table) -> list[tuple[Participant | None, pa.Table]]:
+def _audiences(report: Report, rows: pa.Table) -> Iterator[tuple[Participant | None, pa.Table]]:
     if not report.recipient:
-        return [(None, rows)]
-    names = rows[report.recipient]
-    participants = Participant.objects.in_bulk(field_name="short_name")
-    return [
-        (participants[name], rows.filter(pc.equal(names, name)))
-        for name in sorted(names.unique().to_pylist())
-    ]
+        yield None, rows
+        return
+    participants, rows = Participant.objects.in_bulk(field_name="short_name"), rows.combine_chunks()
+    numbered = pa.table({"name": rows[report.recipient], "row": np.arange(len(rows))})
+    groups = numbered.group_by("name", use_threads=False).aggregate([("row", "list")])
+    for name, positions in zip(*groups.sort_by("name").columns, strict=True):
+        yield participants[name.as_py()], rows.take(positions.values)
 
 
 def _latest_versions(drafts: Iterable[Draft]) -> dict[int, Versions]:

@@ -69,3 +69,20 @@ def congestion(moment: datetime) -> np.ndarray:
     """$/MWh by zone: wind strands power in the west, and the peak squeezes Houston."""
     stranded, squeezed = max(0.0, wind(moment) - 0.45), max(0.0, demand(moment) - 0.4)
     return np.array([0.8 + 14 * squeezed, 4 * stranded, -1.2 + 3 * squeezed, 0.5 - 45 * stranded])
+
+
+def mcpcs(moment: datetime) -> dict[str, float]:
+    """$/MW per hour, by Ancillary Service."""
+    level = 1 + system_lambda(moment) / 20 + adder(moment)
+    shares = {"REGUP": 1.2, "REGDN": 0.6, "RRS": 0.9, "ECRS": 1.0, "NSPIN": 0.7}
+    return {service: round(level * share, 2) for service, share in shares.items()}
+
+
+def system_load_mw(moment: datetime) -> float:
+    return 1500 + 700 * demand(moment)
+
+
+def constraint_prices(moment: datetime) -> dict[str, float]:
+    """The Shadow Prices behind `congestion`. Zero where the constraint does not bind."""
+    stranded, squeezed = max(0.0, wind(moment) - 0.45), max(0.0, demand(moment) - 0.4)
+    return {"WEST_EXPORT": round(150 * stranded, 2), "HOUSTON_IMPORT": round(60 * squeezed, 2)}

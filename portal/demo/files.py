@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
+from django.utils import timezone
 
+from settlement.feeds.models import Slice
 from settlement.market import clock
 
 Columns = Callable[[datetime], dict[str, Any]]
@@ -23,30 +26,49 @@ def _flag(moment: datetime) -> str:
 def by_moment(
     moments: Iterable[datetime], columns: Columns, header: str = "SCEDTimestamp"
 ) -> pd.DataFrame:
-    return pd.concat(
-        pd.DataFrame(
-            {
-                header: f"{moment.astimezone(clock.CENTRAL):%m/%d/%Y %H:%M:%S}",
-                "RepeatedHourFlag": _flag(moment),
-                **columns(moment),
-            }
-        )
-        for moment in moments
-    )
+    return stacked(moments, lambda at: moment_cells(at, header, "RepeatedHourFlag") | columns(at))
 
 
 def by_interval(day: date, columns: Columns) -> pd.DataFrame:
-    return pd.concat(
-        pd.DataFrame(
-            {
-                "DeliveryDate": f"{day:%m/%d/%Y}",
-                "DeliveryHour": clock.hour_ending(start),
-                "DeliveryInterval": clock.interval_number(start),
-                **columns(start),
-                "DSTFlag": _flag(start),
-            }
-        )
-        for start in clock.intervals_of(day)
+    return stacked(clock.intervals_of(day), lambda start: interval_cells(start) | columns(start))
+
+
+def interval_cells(start: datetime) -> dict[str, Any]:
+    return {
+        "DeliveryDate": f"{clock.operating_day(start):%m/%d/%Y}",
+        "DeliveryHour": clock.hour_ending(start),
+        "DeliveryInterval": clock.interval_number(start),
+        "DSTFlag": _flag(start),
+    }
+
+
+def by_hour(day: date, columns: Columns, date_header: str = "DeliveryDate") -> pd.DataFrame:
+    return stacked(hours_of(day), lambda hour: hour_cells(hour, date_header) | columns(hour))
+
+
+def hours_of(day: date) -> list[datetime]:
+    return clock.intervals_of(day)[:: clock.INTERVALS_PER_HOUR]
+
+
+def hour_cells(hour: datetime, date_header: str = "DeliveryDate") -> dict[str, Any]:
+    return {
+        date_header: f"{clock.operating_day(hour):%m/%d/%Y}",
+        "HourEnding": f"{clock.hour_ending(hour):02}:00",
+        "DSTFlag": _flag(hour),
+    }
+
+
+def moment_cells(moment: datetime, header: str, flag_header: str) -> dict[str, Any]:
+    local = moment.astimezone(clock.CENTRAL)
+    return {header: f"{local:%m/%d/%Y %H:%M:%S}", flag_header: _flag(moment)}
+
+
+def stacked(keys: Iterable[Any], columns: Callable[[Any], Mapping[str, Any]]) -> pd.DataFrame:
+    """Each key's rows in turn. A single value stands for all of that key's rows."""
+    blocks = [{name: np.atleast_1d(cells) for name, cells in columns(key).items()} for key in keys]
+    filled = [np.broadcast_arrays(*block.values()) for block in blocks]
+    return pd.DataFrame(
+        dict(zip(blocks[0], map(np.concatenate, zip(*filled, strict=True)), strict=True))
     )
 
 
@@ -61,6 +83,27 @@ def days_reaching(hour: int, start: datetime, end: datetime) -> list[date]:
     """The days whose clocks reach `hour` in [start, end)."""
     days = clock.days_between(clock.operating_day(start), clock.operating_day(end))
     return [day for day in days if start <= clock.central_time(day, hour) < end]
+
+
+def day_ahead_days(start: datetime, end: datetime, hour: int = 12) -> list[date]:
+    """The Operating Days whose day-ahead files go out in [start, end): at `hour` the day before.
+
+    An older day's go with its own first moment, so that the history's first day has them too.
+    """
+    yesterday = clock.operating_day(timezone.now()) - clock.DAY
+    ahead = [day + clock.DAY for day in days_reaching(hour, start, end)]
+    past = [day for day in days_reaching(0, start, end) if day <= yesterday]
+    return sorted({*past, *(day for day in ahead if day >= yesterday)})
+
+
+def recent(feed: str, start: datetime, kept: timedelta) -> datetime:
+    """Where to begin a span of a frequent feed. Its history is short, to keep the demo small;
+    but once it has begun, it leaves no gap.
+    """
+    cutoff = timezone.now() - kept
+    if start >= cutoff or Slice.objects.filter(feed=feed, first_time__lt=start).exists():
+        return start
+    return cutoff
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:

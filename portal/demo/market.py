@@ -107,6 +107,8 @@ class Market:
             "resources": self._resources(),
             "meters": self._meters(),
             "bus-map": self._bus_map(),
+            "resource-node-units": self._node_units(),
+            "hubs-and-dc-ties": pd.DataFrame({"NAME": HUBS}),
         }
 
     def _participants(self) -> pd.DataFrame:
@@ -153,6 +155,16 @@ class Market:
                 "Purpose": ties["purpose"],
                 "StartDate": _FIRST_DAY,
                 "StopDate": "",
+            }
+        )
+
+    def _node_units(self) -> pd.DataFrame:
+        units = self.units[self.units["dispatched"]]
+        return pd.DataFrame(
+            {
+                "RESOURCE_NODE": units["node"],
+                "UNIT_SUBSTATION": units["bus"].str.replace("BUS", "SUB"),
+                "UNIT_NAME": units["name"],
             }
         )
 

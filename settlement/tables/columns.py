@@ -1,5 +1,7 @@
 """A table is declared once. Its storage, its files, its filters and its docs follow from that."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
@@ -92,6 +94,19 @@ def number(field: str, header: str, description: str, unit: str, **options: Any)
     return Column(field, header, description, Kind.NUMBER, unit, **options)
 
 
+def named(header: str, description: str, kind: Kind = Kind.TEXT, **options: Any) -> Column:
+    """A column that is only passed on, so that its field can be its header in lower case."""
+    return Column(re.sub(r"\W+", "_", header.lower()), header, description, kind, **options)
+
+
+def numbers(unit: str, descriptions: Mapping[str, str], **options: Any) -> list[Column]:
+    """Several such columns, by header."""
+    return [
+        named(header, description, Kind.NUMBER, unit=unit, **options)
+        for header, description in descriptions.items()
+    ]
+
+
 @dataclass(frozen=True)
 class Table:
     columns: tuple[Column, ...]
@@ -123,6 +138,14 @@ class Table:
     @cached_property
     def _by_field(self) -> dict[str, Column]:
         return {column.field: column for column in reversed(self.columns)}
+
+    def renamed(self, **headers: str) -> "Table":
+        """With other headers for some fields."""
+        columns = (c.but(header=headers.get(c.field, c.header)) for c in self.columns)
+        return Table(tuple(columns), self.key)
+
+    def without(self, *fields: str) -> "Table":
+        return Table(tuple(c for c in self.columns if c.field not in fields), self.key)
 
     def layout(self, rules: Rules) -> tuple[Column, ...]:
         """The columns of one Operating Day."""

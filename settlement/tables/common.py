@@ -1,7 +1,7 @@
 """Columns that many tables share."""
 
 from settlement.market.rules import Revision
-from settlement.tables.columns import Column, Kind
+from settlement.tables.columns import Column, Kind, Table
 
 _REPEATED = "Y in the second pass of the hour that repeats in autumn."
 
@@ -18,6 +18,14 @@ def timestamp(field: str, header: str, description: str) -> tuple[Column, Column
             aliases=("RepeatHourFlag", "DSTFlag"),
         ),
     )
+
+
+def second_timestamp(
+    field: str, header: str, flag_header: str, description: str, **options: bool
+) -> tuple[Column, Column]:
+    """A moment in a table that has another, so that its flag needs a name of its own."""
+    moment, flag = timestamp(field, header, description)
+    return moment.but(**options), flag.but(header=flag_header, aliases=(), **options)
 
 
 def dst_flag(
@@ -40,6 +48,8 @@ OPERATING_HOUR = (
     SETTLEMENT_INTERVAL[1].but(field="hour", header="HourEnding", spelling="{:02}:00"),
 )
 HOUR_DST_FLAG = DST_FLAG.but(field="hour")
+ISSUE_TIME = second_timestamp("issued", "IssueTime", "IssueRepeatedHourFlag", "When it was issued")
+UNSPELLED_ISSUE_TIME = tuple(column.but(optional=True, query_only=True) for column in ISSUE_TIME)
 
 BUS = Column("bus", "ElectricalBus", "The Electrical Bus.")
 METER = Column("meter", "MeterName", "The settlement meter.")
@@ -48,3 +58,14 @@ RESOURCE = Column("resource", "ResourceName", "The Resource or settlement-only u
 SITE = Column("site", "SiteCode", "The site whose meters are netted together.")
 LOAD_ZONE = Column("load_zone", "LoadZone", "The Load Zone.")
 SETTLEMENT_POINT = Column("point", "SettlementPoint", "The Resource Node, Load Zone or Hub.")
+
+AS_TYPE = Column("service", "ASType", "The Ancillary Service.")
+
+
+def hourly(*columns: Column, key: tuple[str, ...] = ()) -> Table:
+    """ERCOT's usual hourly layout. `key` is what tells one hour's rows apart."""
+    return Table((*OPERATING_HOUR, *columns, HOUR_DST_FLAG), key=("hour", *key))
+
+
+def by_interval(*columns: Column, key: tuple[str, ...] = ()) -> Table:
+    return Table((*SETTLEMENT_INTERVAL, *columns, DST_FLAG), key=("interval", *key))

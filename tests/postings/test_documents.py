@@ -22,7 +22,7 @@ def download(client, posting, account=None):
     response = client.get(f"/api/v1/postings/{posting.pk}/download/", headers=headers)
     if response.status_code != 200:
         return response.status_code
-    with zipfile.ZipFile(io.BytesIO(b"".join(response.streaming_content))) as archive:
+    with zipfile.ZipFile(io.BytesIO(response.getvalue())) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 

@@ -39,7 +39,7 @@ BUS_MAP = Feed(
 
 def _companion(name: str, description: str, *columns: Column) -> Feed:
     table = Table(columns, key=tuple(column.field for column in columns))
-    return Feed(name, description, table, stage=Stage.NETWORK)
+    return Feed(name, description, table, stage=Stage.NETWORK, restates=True)
 
 
 BUS_MAP_COMPANIONS = (

@@ -2,6 +2,7 @@
 
 from settlement.feeds.checks import known_resources
 from settlement.feeds.feed import Feed, Stage
+from settlement.feeds.protection import Protected
 from settlement.tables.columns import Column, Table, number
 from settlement.tables.common import BUS, RESOURCE, SCED_RUN, SETTLEMENT_POINT
 
@@ -107,7 +108,7 @@ BUS_LOAD = Feed(
         (*SCED_RUN, BUS, number("load_mw", "LoadMW", "Positive is consumption.", "MW")),
         key=("sced_time", "bus"),
     ),
-    protected="Load by Electrical Bus",
+    protected=Protected.CUSTOMER_LOAD,
     stage=Stage.SUPPORTING,
 )
 
@@ -129,7 +130,7 @@ DISPATCH = Feed(
         ),
         key=("sced_time", "resource"),
     ),
-    protected="Dispatch Instructions and Resource telemetry",
+    protected=Protected.DISPATCH,
     stage=Stage.SUPPORTING,
     checks=(known_resources,),
 )

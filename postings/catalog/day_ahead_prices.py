@@ -1,0 +1,47 @@
+"""The prices at which the Day-Ahead Market cleared (4.5.3)."""
+
+from postings.calendar_schedules import DAM_RESULTS
+from postings.passing import passed_on
+from settlement.feeds.catalog import day_ahead_prices as feeds
+
+REPORTS = (
+    passed_on(
+        feeds.DAM_MCPCS,
+        "DAM Clearing Prices for Capacity",
+        "4.5.3(2)(a)",
+        DAM_RESULTS,
+        12329,
+        emil_id="NP4-188-CD",
+        friendly_name="DAMCPCNP4188",
+        xml_elements=("DAMClearingPricesForCapacities", "DAMClearingPricesForCapacity"),
+    ),
+    passed_on(
+        feeds.DAM_POINT_PRICES,
+        "DAM Settlement Point Prices",
+        "4.5.3(2)(b)",
+        DAM_RESULTS,
+        12331,
+        emil_id="NP4-190-CD",
+        friendly_name="DAMSPNP4190",
+        xml="DAMSettlementPointPrice",
+    ),
+    passed_on(
+        feeds.DAM_BUS_LMPS,
+        "DAM Hourly LMPs",
+        "4.5.3(2)(c)",
+        DAM_RESULTS,
+        12328,
+        emil_id="NP4-183-CD",
+        friendly_name="DAMHRLMPNP4183",
+        xml_elements=("DAMHourLMPS", "DAMHourLMP"),
+    ),
+    passed_on(
+        feeds.DAM_SYSTEM_LAMBDA,
+        "DAM System Lambda",
+        "4.5.3(2)(j)",
+        DAM_RESULTS,
+        13113,
+        emil_id="NP4-523-CD",
+        xml="DAMSystemLambda",
+    ),
+)
