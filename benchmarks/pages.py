@@ -20,7 +20,7 @@ from settlement.market import clock
 
 # From after the morning's meter data until after the day-ahead results.
 _START, _HOURS = clock.central_time(date(2026, 9, 10), 6), 8
-_TIMES, _TARGET_MS = 5, 200
+_TIMES, _TARGET_MS = 3, 200
 
 
 def run(folder: Path) -> None:
@@ -36,21 +36,23 @@ def run(folder: Path) -> None:
     # In the portal's own process, with its clock stopped: a running one would compact the day.
     script = f"from benchmarks.pages import measure; measure({market.buses['bus'].iloc[-1]!r})"
     reports, others = json.loads(portal.command("shell", "-v0", "-c", script).stdout)
-    show(f"median of {len(reports)} report pages", statistics.median(reports.values()), "ms")
-    for path in sorted(reports, key=reports.get)[-4:]:
-        show(path, reports[path], "ms", _TARGET_MS)
-    for path, taken in others.items():
-        show(path, taken, "ms", _TARGET_MS if path.startswith("/reports/") else None)
+    for at, visit in enumerate(("first visit", "later visits")):
+        taken = {path: times[at] for path, times in reports.items()}
+        slowest = max(taken, key=taken.__getitem__)
+        show(f"{visit}: median of {len(taken)} reports", statistics.median(taken.values()), "ms")
+        show(f"  slowest, {slowest}", taken[slowest], "ms", _TARGET_MS)
+        for path, times in others.items():
+            show(f"  {path}", times[at], "ms", _TARGET_MS if "/reports/" in path else None)
 
 
 def measure(bus: str) -> None:
-    """Print the median milliseconds of each posted report's page, and of some others."""
+    """For each posted report's page and some others, print the first and then the median time."""
     reader, client = User.objects.get(username="reader"), Client(headers={"host": "localhost"})
     posted = set(Posting.objects.visible_to(reader).values_list("report", flat=True))
     reports = [f"/reports/{each.slug}/" for each in reports_for(reader) if each.slug in posted]
     others = [
         f"/reports/lmp-by-bus/?ElectricalBus={bus}",
-        "/reports/settlement-point-prices/?SettlementPointName=HB_WEST",
+        "/reports/lmp-by-point/?SettlementPoint=LZ_WEST",
         f"/postings/{Posting.objects.filter(report='lmp-by-bus').latest('id').pk}/",
         *("/", "/public/", f"/search/?q={bus}", "/status/", "/api/v1/status/"),
     ]
@@ -61,9 +63,10 @@ def measure(bus: str) -> None:
             raise RuntimeError(f"{path} answered {status}")
         return (time.perf_counter() - began) * 1000
 
-    def medians(paths: list[str]) -> dict[str, float]:
-        return {p: statistics.median(milliseconds(p) for _ in range(_TIMES)) for p in paths}
+    def visit(path: str) -> tuple[float, float]:
+        return milliseconds(path), statistics.median(milliseconds(path) for _ in range(_TIMES))
 
     with time_machine.travel(_START + clock.HOUR * _HOURS):
         client.force_login(reader)
-        print(json.dumps([medians(reports), medians(others)]))
+        client.get(f"{reports[0]}?end={_START + clock.HOUR:%FT%TZ}")  # Loads code and templates.
+        print(json.dumps([{path: visit(path) for path in paths} for paths in (reports, others)]))

@@ -110,7 +110,7 @@ class Rows:
                 where.append(f'"{self._table.time}" {operator} ?')
                 parameters.append(bound)
         for condition in (*self.query.conditions, *further):
-            where.append(_sql(condition))
+            where.append(condition_sql(condition))
             parameters += condition.values
         return f"FROM {sql} WHERE {' AND '.join(where)}", parameters
 
@@ -184,7 +184,10 @@ class Rows:
             raise BadFilter("cursor: it is not one that this report gave out") from None
 
 
-def _sql(condition: Condition) -> str:
-    column = condition.column
-    value = _EXPRESSIONS.get(column.kind, "{0}").format(f'"{column.field}"')
-    return f"{value} {condition.operator} ({', '.join('?' * len(condition.values))})"
+def value_sql(column: Column) -> str:
+    return _EXPRESSIONS.get(column.kind, "{0}").format(f'"{column.field}"')
+
+
+def condition_sql(condition: Condition) -> str:
+    marks = ", ".join("?" * len(condition.values))
+    return f"{value_sql(condition.column)} {condition.operator} ({marks})"

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import pairwise
+from functools import lru_cache
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -26,7 +27,7 @@ _MOST_POINTS = 15_000
 _UNITS = ("$", "$/MWh", "$/MW", "MW", "MWh")
 """What a reader most likely came for, first."""
 _HUBS = ("HB_HOUSTON", "HB_NORTH", "HB_PAN", "HB_SOUTH", "HB_WEST")
-_SCED_SECONDS = 300
+_SCED_SECONDS, _BLOCK_SECONDS = 300, 4 * 3_600
 
 # Stored rows that a chart may read: more once the reader has named what to show.
 _ROWS_TO_SAMPLE, _ROWS_TO_SEARCH = 1_000_000, 12_000_000
@@ -97,7 +98,7 @@ def plot(rows: Rows, choice: str = "", most: int = MOST_LINES) -> Plot | None:
     # Forecasts overlap, so only the newest is drawn.
     parts = _affordable(rows) if axis.field == table.time else latest
     picked, out_of = _pick(rows, _files(latest), naming, most)
-    found, cut = _read(rows, _files(parts), axis, [*naming, *(c.field for c in columns)], picked)
+    found, cut = _read(rows, parts, axis, [*naming, *(c.field for c in columns)], picked)
     lines = _lines(rows, found, columns, picked)
     return Plot(
         title,
@@ -148,7 +149,7 @@ def _pick(
 
 def _read(
     rows: Rows,
-    files: list[RowFile],
+    parts: list[Part],
     axis: TimeAxis,
     fields: list[str],
     picked: list[dict[str, Any]],
@@ -157,19 +158,36 @@ def _read(
     table = rows.query.report.table
     wanted = {field: {line[field] for line in picked} for field in (picked[0] if picked else ())}
     only = [
-        Condition(table.column(field), "IN", tuple(values))
+        Condition(table.column(field), "IN", tuple(sorted(values)))
         for field, values in wanted.items()
         if None not in values
     ]
-    sql, parameters = rows.matching(files, only)
-    sql += f' AND "{axis.field}" IS NOT NULL'
-    if axis.field != table.time:
-        sql += f' QUALIFY "{table.time}" = max("{table.time}") OVER ()'
     listed = ", ".join(f'"{field}"' for field in (axis.field, *fields))
-    found = duck.query(f"SELECT {listed} {sql} ORDER BY 1 DESC LIMIT {_MOST_POINTS}", parameters)
+    pieces: list[pa.Table] = []
+    for _, block in groupby(reversed(parts), _block):
+        sql, parameters = rows.matching(_files(list(block)), only)
+        sql += f' AND "{axis.field}" IS NOT NULL'
+        if axis.field != table.time:
+            sql += f' QUALIFY "{table.time}" = max("{table.time}") OVER ()'
+        select = f"SELECT {listed} {sql} ORDER BY 1 DESC LIMIT {_MOST_POINTS}"
+        pieces.append(_kept(select, *(tuple(p) if isinstance(p, list) else p for p in parameters)))
+        if sum(map(len, pieces)) >= _MOST_POINTS:
+            break
+    found = pa.concat_tables(pieces).slice(0, _MOST_POINTS)
     if cut := len(found) == _MOST_POINTS:
         found = found.filter(pc.greater(found[axis.field], found[axis.field][-1]))
     return found.sort_by(axis.field), cut
+
+
+def _block(part: Part) -> float | None:
+    """Loose files are read a few hours at a time, so that a new posting changes only one read."""
+    return None if part.file.compacted else part.period_start.timestamp() // _BLOCK_SECONDS
+
+
+@lru_cache(maxsize=400)
+def _kept(select: str, *parameters: object) -> pa.Table:
+    """The query names its files, which never change, and which `visible_to` has just picked."""
+    return duck.query(select, [list(p) if isinstance(p, tuple) else p for p in parameters])
 
 
 def _lines(
