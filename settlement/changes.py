@@ -1,6 +1,6 @@
 """How settlement tells the rooms above it that something changed, without importing them.
 
-Both signals are sent inside the transaction that makes the change, so a change and the work
+Each signal is sent inside the transaction that makes the change, so a change and the work
 that it causes are recorded together or not at all.
 """
 
@@ -13,6 +13,9 @@ from django.dispatch import Signal
 from settlement.market import clock
 
 input_changed = Signal()  # change: Change
+# feed, slices (written but not saved): a receiver may split them in place, and mark some as held.
+slices_arriving = Signal()
+slices_entered = Signal()  # feed, slices, notes (for the sender; a receiver may add to them)
 run_changed = Signal()  # run: SettlementRun, newly scheduled, moved, tried or finished
 
 

@@ -23,6 +23,7 @@ INSTALLED_APPS = [
     "portal.accounts",
     "portal.upkeep",
     "postings",
+    "postings.corrections",
     "settlement.market",
     "settlement.registry",
     "settlement.feeds",

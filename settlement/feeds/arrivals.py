@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from settlement.changes import Change, Source
+import pyarrow as pa
+
+from settlement.changes import Change, Source, slices_arriving, slices_entered
+from settlement.feeds.feed import Feed
 from settlement.feeds.models import ScedRun, Slice, Submission, sced_runs_around
 from settlement.feeds.registry_loading import load_registry
 from settlement.feeds.sheet import Sheet
@@ -17,16 +20,25 @@ _NEIGHBOURING = timedelta(hours=12)
 def enter(
     sheet: Sheet, slices: list[Slice], submission: Submission, backfill: bool
 ) -> Iterable[Change]:
-    feed = sheet.feed
-    if feed.registry:
+    if sheet.feed.registry:
         return filter(None, [load_registry(sheet, submission)])
+    slices_arriving.send(Slice, feed=sheet.feed, slices=slices)
+    changes = enter_slices(sheet.feed, sheet.rows, slices, submission, backfill)
+    slices_entered.send(Slice, feed=sheet.feed, slices=slices, notes=sheet.notes)
+    return changes
+
+
+def enter_slices(
+    feed: Feed, rows: pa.Table, slices: list[Slice], submission: Submission, backfill: bool = False
+) -> list[Change]:
     for part in slices:
         part.submission = submission
     Slice.objects.bulk_create(slices)
+    slices = [part for part in slices if not part.held]
     if not feed.table.time:
         return [Change(feed.name)] if slices else []
     if feed.per_sced_run:
-        return _sced_changes(sheet, slices, submission, backfill)
+        return _sced_changes(feed, rows, slices, submission, backfill)
     life = max(feed.holds_for, clock.SECOND)
     return [
         Change(feed.name, part.first_time, part.last_time + life, opens=True, backfill=backfill)
@@ -36,19 +48,19 @@ def enter(
 
 
 def _sced_changes(
-    sheet: Sheet, slices: list[Slice], submission: Submission, backfill: bool
+    feed: Feed, rows: pa.Table, slices: list[Slice], submission: Submission, backfill: bool
 ) -> list[Change]:
-    times = sheet.rows["sced_time"].unique().to_pylist()
+    times = rows["sced_time"].unique().to_pylist()
     changes = []
     for part in slices:
-        runs = tuple(time for time in times if clock.operating_day(time) == part.day)
+        runs = tuple(time for time in times if part.first_time <= time <= part.last_time)
         known = sced_runs_around(runs[0], runs[-1] + clock.SECOND)
         new = tuple(sorted(set(runs) - set(known)))
         ScedRun.objects.bulk_create(
             [ScedRun(time=time, submission=submission) for time in new], ignore_conflicts=True
         )
         start, end = _reach(runs, known)
-        for source, named in ((sheet.feed.name, runs), (Source.SCED_RUNS, new)):
+        for source, named in ((feed.name, runs), (Source.SCED_RUNS, new)):
             if named:
                 changes.append(Change(source, start, end, True, named, backfill))
     return changes

@@ -19,6 +19,7 @@ class Submission(models.Model):
         API = "api", "API"
         UPLOAD = "upload"
         INBOX = "inbox"
+        CORRECTION = "correction", "Price correction"
 
     name = models.CharField(max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64, db_index=True)

@@ -20,27 +20,32 @@ SUBMISSION = "submission"
 
 
 def write_slices(sheet: Sheet) -> list[Slice]:
-    """Write the sheet's files, and give the unsaved rows that will refer to them."""
-    feed, time = sheet.feed, sheet.feed.table.time
-    if not len(sheet.rows):
+    return write_rows(sheet.feed, sheet.rows)
+
+
+def write_rows(feed: Feed, rows: pa.Table, held: bool = False) -> list[Slice]:
+    """Write rows that are in key order, and give the unsaved slices that will refer to them."""
+    time = feed.table.time
+    if not len(rows):
         return []
     if not time:
-        file = files.write_rows(f"feeds/{feed.name}", sheet.rows)
-        return [Slice(feed=feed.name, row_count=len(sheet.rows), file=file)]
-    times = sheet.rows[time].to_numpy()
+        file = files.write_rows(f"feeds/{feed.name}", rows)
+        return [Slice(feed=feed.name, row_count=len(rows), file=file)]
+    times = rows[time].to_numpy()
     slices, first = [], 0
     while first < len(times):
-        day = clock.operating_day(sheet.rows[time][first].as_py())
+        day = clock.operating_day(rows[time][first].as_py())
         end = int(np.searchsorted(times, np.datetime64(clock.day_end(day).replace(tzinfo=None))))
-        rows = sheet.rows.slice(first, end - first)
+        part = rows.slice(first, end - first)
         slices.append(
             Slice(
                 feed=feed.name,
                 day=day,
-                first_time=rows[time][0].as_py(),
-                last_time=rows[time][-1].as_py(),
-                row_count=len(rows),
-                file=files.write_rows(f"feeds/{feed.name}/{day}", rows),
+                first_time=part[time][0].as_py(),
+                last_time=part[time][-1].as_py(),
+                row_count=len(part),
+                file=files.write_rows(f"feeds/{feed.name}/{day}", part),
+                held=held,
             )
         )
         first = end

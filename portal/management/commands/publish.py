@@ -7,6 +7,7 @@ from django.utils import timezone
 from portal.management.base import HomeCommand
 from postings import building
 from postings.catalog import REPORTS
+from postings.corrections import judging
 from postings.models import Duty
 
 
@@ -14,6 +15,8 @@ class Command(HomeCommand):
     help = "Build every posting that is due and can be built. It starts no settlement run."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        for correction in judging.judge_due():
+            self.stdout.write(f"{correction}: {correction.get_state_display()}")
         now = timezone.now()
         Duty.objects.filter(state=Duty.State.FAILED).update(try_at=now)
         outcomes = building.publish_due(building.ready(now))

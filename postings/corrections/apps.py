@@ -1,0 +1,9 @@
+from django.apps import AppConfig
+
+
+class CorrectionsConfig(AppConfig):
+    name = "postings.corrections"
+    verbose_name = "Price corrections"
+
+    def ready(self) -> None:
+        from postings.corrections import holding  # noqa: F401

@@ -1,0 +1,122 @@
+"""Sets aside, as a file comes in, the rows that would change a posted price."""
+
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from django.dispatch import receiver
+from django.utils import timezone
+
+from postings.catalog.corrections import PRICE_FEEDS, SUBTYPES
+from postings.corrections.models import Correction
+from postings.models import Posting
+from settlement.changes import slices_arriving, slices_entered
+from settlement.feeds import store
+from settlement.feeds.feed import Feed
+from settlement.feeds.models import Slice, sced_runs_around
+from settlement.market import clock
+from settlement.market.models import business_days
+from settlement.runs.calendar import QUIET, prices_final_at
+from settlement.runs.models import Market, SettlementRun
+from settlement.tables import files
+
+# A gap must be confirmed before a run carries further than an hour; a day is ample.
+_FURTHEST_CARRY = timedelta(days=1)
+
+
+@receiver(slices_arriving)
+def _hold_changed_prices(feed: Feed, slices: list[Slice], **_: Any) -> None:
+    if feed not in PRICE_FEEDS:
+        return
+    for part in list(slices):
+        assert part.day and part.first_time and part.last_time
+        span = (part.first_time, part.last_time + clock.SECOND)
+        if not store.slices_of(feed, *span).exists():
+            continue
+        rows = files.read_rows(part.file, feed.table.schema)
+        changed = _changes(feed, part.day, span, rows)
+        if changed.any():
+            slices.remove(part)
+            files.delete(part.file)
+            slices += store.write_rows(feed, rows.filter(~changed))
+            slices += store.write_rows(feed, rows.filter(changed), held=True)
+
+
+@receiver(slices_entered)
+def _open_corrections(feed: Feed, slices: list[Slice], notes: list[str], **_: Any) -> None:
+    for part in (part for part in slices if part.held):
+        assert part.day
+        market, now = PRICE_FEEDS[feed].market, timezone.now()
+        correction = _open_one(part.day, market) or Correction(day=part.day, market=market)
+        correction.state, correction.received_at = Correction.State.TESTING, now
+        correction.final_at = prices_final_at(part.day, market, business_days())
+        correction.try_at = now + QUIET  # Its other files may be on their way.
+        correction.save()
+        correction.slices.add(part)
+        until = "staff approve it" if now >= correction.final_at else "it is found significant"
+        notes.append(
+            f"{part.row_count:,} of the {feed.name} rows change posted prices. They are held as"
+            f" {correction}, and not applied unless {until}."
+        )
+
+
+def _open_one(day: date, market: Market) -> Correction | None:
+    return Correction.objects.filter(day=day, market=market, state__in=Correction.OPEN).first()
+
+
+def _changes(feed: Feed, day: date, span: tuple[datetime, datetime], rows: pa.Table) -> np.ndarray:
+    """Which rows give another price for a key whose price is posted. A new key is only late."""
+    changed = np.zeros(len(rows), bool)
+    market, key, time = PRICE_FEEDS[feed].market, list(feed.table.key), feed.table.time
+    posted = _posted(feed, market, day, sorted(rows[time].unique().to_pylist()))
+    if not posted:
+        return changed
+    numbered = rows.append_column("row", pa.array(np.arange(len(rows))))
+    numbered = numbered.filter(pc.is_in(rows[time], pa.array(posted, rows[time].type)))
+    prices = list(PRICE_FEEDS[feed].fields)
+    old = store.read(feed, store.slices_of(feed, *span), *span).select(key + prices)
+    both = numbered.select([*key, *prices, "row"]).join(
+        old, key, None, "inner", right_suffix="_old"
+    )
+    for price in prices:
+        was, now = both[f"{price}_old"], both[price]
+        differs = pc.and_(pc.is_valid(was), pc.not_equal(was, now).fill_null(True))
+        changed[both["row"].filter(differs).to_numpy()] = True
+    # A file that puts a held price back must reach the correction too, or the held one would win.
+    if correction := _open_one(day, market):
+        held = store.read(feed, correction.slices.filter(feed=feed.name), *span).select(key)
+        changed[numbered.join(held, key, join_type="left semi")["row"].to_numpy()] = True
+    return changed
+
+
+def _posted(feed: Feed, market: Market, day: date, times: list[datetime]) -> list[datetime]:
+    """Those of `times` that a posted or settled price rests on."""
+    if SettlementRun.objects.filter(day=day, market=market, state="done").exists():
+        return times
+    slugs = [each.corrects.slug for each in SUBTYPES if each.market == market and each.settles]
+    postings = Posting.objects.current().filter(report__in=slugs, day__in=[day, day + clock.DAY])
+    intervals = {
+        interval
+        for period in postings.values_list("period_start", "period_end")
+        for interval in clock.intervals_between(*period)
+    }
+    return [
+        start
+        for start, end in spans_in_force(feed, times)
+        if intervals.intersection(clock.intervals_between(start, end))
+    ]
+
+
+def spans_in_force(feed: Feed, times: list[datetime]) -> list[tuple[datetime, datetime]]:
+    """From each of the sorted `times` until its price stops counting."""
+    following = {}
+    if feed.per_sced_run:
+        runs = sced_runs_around(times[0], times[-1] + clock.SECOND)
+        following = dict(pairwise(runs))
+    return [
+        (time, min(following.get(time, time + clock.SECOND), time + _FURTHEST_CARRY))
+        for time in times
+    ]
