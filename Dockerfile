@@ -1,0 +1,16 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+COPY . .
+RUN python -m venv /opt/gridpost \
+    && /opt/gridpost/bin/pip install --no-cache-dir --constraint requirements.lock .
+
+FROM python:3.11-slim
+# pg_dump and pg_restore, for `gridpost backup` and `gridpost restore`.
+RUN apt-get update && apt-get install --yes --no-install-recommends postgresql-client \
+    && rm -rf /var/lib/apt/lists/* && useradd --create-home gridpost
+COPY --from=build /opt/gridpost /opt/gridpost
+ENV PATH=/opt/gridpost/bin:$PATH GRIDPOST_HOME=/home/gridpost/home GRIDPOST_LOG_FORMAT=json
+USER gridpost
+RUN mkdir -m 700 $GRIDPOST_HOME
+EXPOSE 8000
+CMD ["gridpost", "serve", "--host", "0.0.0.0"]
