@@ -1,0 +1,1 @@
+"""Where a QSE submits, and reads the verdicts."""

@@ -1,0 +1,1 @@
+"""Where DSPs and TSPs file on Unregistered Distributed Generators."""

@@ -1,0 +1,1 @@
+"""Default Uplift invoices."""

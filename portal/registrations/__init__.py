@@ -1,0 +1,1 @@
+"""A Resource Entity's own registrations and elections."""

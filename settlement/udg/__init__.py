@@ -1,0 +1,1 @@
+"""Filings on Unregistered Distributed Generators (3.2.5.1)."""
