@@ -55,6 +55,9 @@ class Feeder:
     def start_market(self) -> None:
         """The registry, and enough of the recent past for a first page."""
         _send("registry", self.market.registry(), backfill=False)
+        for system in self._systems:
+            if hasattr(system, "prepare"):
+                system.prepare(self.market)
         if self._oldest == self._newest:
             self._send_history(_FIRST_STEP)
 
