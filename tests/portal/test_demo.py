@@ -30,7 +30,9 @@ def test_a_week_of_history_settles_and_shows_both_sides_of_each_gate():
         while made_up.step():
             pass
         traveller.shift(timedelta(minutes=1))
-        assert [run.state for run in settle_due()] == ["done"] * 3
+        runs = settle_due()
+        assert {run.state for run in runs} == {"done"}
+        assert [run.kind for run in runs].count("INITIAL") == 3
         publish("sog-injection", "wsl-totals")
     assert not Submission.objects.filter(state="refused").exists()
     for slug in ("sog-injection", "wsl-totals"):
