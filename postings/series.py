@@ -14,18 +14,17 @@ import pyarrow.compute as pc
 
 from postings.filters import BadFilter, Condition
 from postings.formats import cells
+from postings.plotting import naming_fields, plot_choices
 from postings.row_files import RowFile
 from postings.rows import Part, Rows
-from postings.schedule import EachSCEDRun
 from postings.time_axis import TimeAxis
+from settlement.market import clock
 from settlement.tables import duck
-from settlement.tables.columns import Column, Kind, Table
+from settlement.tables.columns import Column
 
 MOST_LINES = 10
 _SAMPLE_LINES = 5
 _MOST_POINTS = 15_000
-_UNITS = ("$", "$/MWh", "$/MW", "MW", "MWh")
-"""What a reader most likely came for, first."""
 _HUBS = ("HB_HOUSTON", "HB_NORTH", "HB_PAN", "HB_SOUTH", "HB_WEST")
 _SCED_SECONDS, _BLOCK_SECONDS = 300, 4 * 3_600
 
@@ -67,30 +66,16 @@ class Plot:
     """Whether it is of the query's latest issue, and not of the query's own span."""
 
 
-def plot_choices(rows: Rows) -> dict[str, list[Column]]:
-    """What may be plotted, the default first: each figure, and in a wide table each unit's."""
-    table = rows.query.report.table
-    if any(table.column(field).kind is Kind.NUMBER for field in table.key):
-        return {}  # The points of a curve.
-    figures = [c for c in rows.columns if c.kind is Kind.NUMBER]
-    figures.sort(key=lambda c: _UNITS.index(c.unit) if c.unit in _UNITS else len(_UNITS))
-    choices = {column.header: [column] for column in figures}
-    if _naming_fields(table) or not figures:
-        return choices
-    alike = [column for column in figures if column.unit == figures[0].unit]
-    return {"all": alike, **choices} if len(alike) > 1 else choices
-
-
 def plot(rows: Rows, choice: str = "", most: int = MOST_LINES) -> Plot | None:
     """None where the report has no figures that run over time."""
-    choices = plot_choices(rows)
+    choices = plot_choices(rows.query.report, rows.columns)
     if choice and choice not in choices:
         raise BadFilter(f"plot: {choice!r} is not one of {', '.join(choices) or 'its figures'}")
     if not choices:
         return None
     columns = choices[choice or next(iter(choices))]
     table = rows.query.report.table
-    axis, naming = TimeAxis.of(table), _naming_fields(table)
+    axis, naming = TimeAxis.of(rows.query.report), naming_fields(table)
     title, unit = columns[0].header if len(columns) == 1 else "", columns[0].unit
     if not rows.parts:
         return Plot(title, unit, [])
@@ -100,6 +85,10 @@ def plot(rows: Rows, choice: str = "", most: int = MOST_LINES) -> Plot | None:
     picked, out_of = _pick(rows, _files(latest), naming, most)
     found, cut = _read(rows, parts, axis, [*naming, *(c.field for c in columns)], picked)
     lines = _lines(rows, found, columns, picked)
+    if any(a.start == b.start for line in lines for a, b in pairwise(line.points)):
+        return None  # Several values at once under one name.
+    if axis.length == clock.DAY and all(len(line.points) == 1 for line in lines):
+        return None
     return Plot(
         title,
         unit,
@@ -109,10 +98,6 @@ def plot(rows: Rows, choice: str = "", most: int = MOST_LINES) -> Plot | None:
         shortened=cut or len(parts) < len(rows.parts),
         forecast=axis.field != table.time,
     )
-
-
-def _naming_fields(table: Table) -> list[str]:
-    return [field for field in table.key if not table.column(field).is_time]
 
 
 def _files(parts: Sequence[Part]) -> list[RowFile]:
@@ -194,9 +179,9 @@ def _lines(
     rows: Rows, found: pa.Table, columns: list[Column], picked: list[dict[str, Any]]
 ) -> list[Line]:
     table = rows.query.report.table
-    axis, naming = TimeAxis.of(table), _naming_fields(table)
+    axis, naming = TimeAxis.of(rows.query.report), naming_fields(table)
     starts = [micros // 1_000_000 for micros in found[axis.field].cast(pa.int64()).to_pylist()]
-    ends = _ends(rows, axis, sorted(set(starts)))
+    spans = _spans(axis, sorted(set(starts)))
     keys = list(zip(*(found[f].to_pylist() for f in naming), strict=True)) or [()] * len(found)
     wanted = {tuple(line.values()) for line in picked}
     lines = []
@@ -206,21 +191,22 @@ def _lines(
             keys, starts, cells.text(found, column).to_pylist(), strict=True
         ):
             if text and (key in wanted or not wanted):
-                points[key].append(Point(start, ends[start], float(text), text))
+                points[key].append(Point(*spans[start], float(text), text))
         names = _names(sorted(points, key=lambda key: tuple(map(str, key))), naming)
         lines += [Line(name or column.header, points[key]) for key, name in names.items()]
     return lines
 
 
-def _ends(rows: Rows, axis: TimeAxis, starts: list[int]) -> dict[int, int]:
+def _spans(axis: TimeAxis, moments: list[int]) -> dict[int, tuple[int, int]]:
     """A moment's value holds until the next, unless that is so late that one must be missing."""
     if axis.length:
-        return {s: int(axis.end(datetime.fromtimestamp(s, UTC)).timestamp()) for s in starts}
+        spans = {at: axis.span(datetime.fromtimestamp(at, UTC)) for at in moments}
+        return {at: (int(a.timestamp()), int(b.timestamp())) for at, (a, b) in spans.items()}
     usual = _SCED_SECONDS
-    if len(starts) > 1 and not isinstance(rows.query.report.schedule, EachSCEDRun):
-        usual = statistics.median_low(later - start for start, later in pairwise(starts))
-    ends = {start: start + usual for start in starts}
-    return ends | {start: later for start, later in pairwise(starts) if later - start < usual * 1.5}
+    if len(moments) > 1 and axis.field not in ("sced_time", "run_time"):
+        usual = statistics.median_low(later - at for at, later in pairwise(moments))
+    held = {at: later for at, later in pairwise(moments) if later - at < usual * 1.5}
+    return {at: (at, held.get(at, at + usual)) for at in moments}
 
 
 def _names(keys: list[tuple], naming: list[str]) -> dict[tuple, str]:

@@ -25,7 +25,7 @@ class UtcColumns:
     """They hold ISO 8601 text, or, if `typed`, timestamps."""
 
     def __init__(self, report: Report, wanted: bool = True, typed: bool = False) -> None:
-        self._axis, self._typed = TimeAxis.of(report.table), typed
+        self._axis, self._typed = TimeAxis.of(report), typed
         declared = (_INTERVAL if self._axis.length else _MOMENT) if wanted else ()
         self.columns = tuple(
             (_TypedColumn if typed else Column)(*each, blank=True) for each in declared
@@ -37,9 +37,9 @@ class UtcColumns:
         if not self.columns:
             return rows
         encoded = rows[self._axis.field].combine_chunks().dictionary_encode()
-        starts = encoded.dictionary.to_pylist()
-        ends = [self._axis.end(start) for start in starts]
-        for column, moments in zip(self.columns, (starts, ends), strict=False):
+        spans = [self._axis.span(value) for value in encoded.dictionary.to_pylist()]
+        for side, column in enumerate(self.columns):
+            moments = [span[side] for span in spans]
             values = moments if self._typed else [f"{m:%Y-%m-%dT%H:%M:%SZ}" for m in moments]
             distinct = pa.array(values, column.arrow_type)
             rows = rows.append_column(column.field, distinct.take(encoded.indices))

@@ -8,6 +8,7 @@ from django.http import QueryDict
 
 from postings.filters import column_filters
 from postings.names import names_in
+from postings.plotting import naming_fields
 from postings.report import Report
 from postings.rows import Rows
 from settlement.tables.columns import Column, Kind
@@ -16,7 +17,7 @@ DAYS = ("day", "day_from", "day_to")
 _MOMENTS = {"start": "From", "end": "Before", "as_of": "As it stood at"}
 _WORDS = {"IN": "is", ">=": "at least", "<=": "at most"}
 _LOCAL_TIME = re.compile(r"(\d{4}-\d\d-\d\dT\d\d:\d\d)?")
-_MAIN_FIELDS, _MORE_FIELDS, _MOST_SUGGESTIONS = 2, 20, 1_500
+_MAIN_FIELDS, _MORE_FIELDS, _MOST_SUGGESTIONS = 3, 20, 1_500
 _FLAGS = (Kind.FLAG, Kind.REPEATED)
 _CHEAP_TO_LIST = 50_000
 """Rows in a posting."""
@@ -74,8 +75,8 @@ def filter_form(
     layout = {column.header for column in (rows.columns if rows else table.columns)}
     naming = [
         column.header
-        for column in map(table.column, () if report.packed else table.key)
-        if column.kind is Kind.TEXT and column.field != report.recipient and column.header in layout
+        for column in map(table.column, () if report.packed else naming_fields(table))
+        if column.field != report.recipient and column.header in layout
     ][:_MAIN_FIELDS]
 
     def value(name: str) -> str:

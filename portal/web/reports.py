@@ -26,6 +26,7 @@ from postings.filters import BadFilter, RowQuery, parse_query
 from postings.formats import FORMATS
 from postings.models import Duty, Posting
 from postings.notices import Absence, Notice, notices, shares_duties, why_empty
+from postings.plotting import plot_choices
 from postings.report import Report
 from postings.rows import Rows, postings_for
 from settlement.market import clock
@@ -107,7 +108,7 @@ def _order(query: RowQuery, parameters: QueryDict) -> str:
 
 
 def _chart(rows: Rows, absent: list[Notice], parameters: QueryDict) -> dict[str, Any]:
-    chosen, choices = parameters.get("plot", ""), series.plot_choices(rows)
+    chosen, choices = parameters.get("plot", ""), plot_choices(rows.query.report, rows.columns)
     plot = series.plot(rows, chosen)
     links = [
         Link(
