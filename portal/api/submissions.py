@@ -15,6 +15,7 @@ from rest_framework.views import APIView
 
 from portal.api.base import FileView, attachment
 from portal.api.errors import ErrorSerializer
+from portal.audit import note_original
 from settlement.feeds.catalog import FEEDS
 from settlement.feeds.intake import Trial, submit
 from settlement.feeds.models import Submission
@@ -84,7 +85,9 @@ class SubmissionList(APIView):
         """Send a feed file or a zip of them. 200 means that nothing changed: the same bytes were
         taken before, or `check` was set and the file would be taken.
         """
-        given = {**request.query_params.dict(), **request.data.dict()}  # type: ignore[attr-defined]
+        given = dict([*request.query_params.items(), *request.data.items()])
+        if len(request.FILES.getlist("file")) > 1:
+            raise ParseError("file: send one at a time, or a zip of them")
         # A mistyped `check` must not take the file.
         if unknown := sorted(
             given.keys() - {"file", "feed", "check", "csrfmiddlewaretoken", "format"}
@@ -130,4 +133,5 @@ class SubmissionDownload(FileView):
     def get(self, request: Request, id: int) -> FileResponse:
         """The file's original bytes. For its sender and staff."""
         submission = _own_or_404(request.user, id)
+        note_original(request, submission)
         return attachment(submission.original, submission.name, "application/octet-stream")

@@ -54,6 +54,8 @@ class SubmissionAdmin(RecordAdmin):
             channel, trial = Submission.Channel.UPLOAD, Trial() if "check" in request.POST else None
             receipt = submit(file.name, file, channel, sender=request.user, feed=feed, trial=trial)
             if not (receipt.refusal or trial):
+                if not receipt.repeated:
+                    self.log_addition(request, receipt.submission, str(receipt))
                 messages.success(request, str(receipt))
                 for note in receipt.notes[:_NOTES_SHOWN]:
                     messages.warning(request, note)

@@ -1,6 +1,7 @@
 """The watched folder. A taken file leaves it; a refused one moves to `refused/` with its reason."""
 
 import fcntl
+import logging
 import os
 import time
 from pathlib import Path, PurePosixPath
@@ -13,6 +14,8 @@ from settlement.feeds.reading import in_loading_order
 from settlement.feeds.reading.archives import is_hidden
 from settlement.tables import files
 
+logger = logging.getLogger(__name__)
+
 _QUIET_SECONDS = 2
 _UNFINISHED = (".part", ".partial", ".tmp", ".filepart", ".crdownload")
 
@@ -22,7 +25,8 @@ def take_inbox() -> list[Receipt]:
     (inbox / "refused").mkdir(parents=True, exist_ok=True)
     with (inbox / ".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        return [_take(path) for path in in_loading_order(filter(_is_ready, inbox.iterdir()))]
+        paths = in_loading_order(filter(_is_ready, inbox.iterdir()))
+        return [receipt for path in paths if (receipt := _take(path))]
 
 
 def _is_ready(path: Path) -> bool:
@@ -34,8 +38,13 @@ def _is_ready(path: Path) -> bool:
         return False
 
 
-def _take(path: Path) -> Receipt:
-    with path.open("rb") as file:
+def _take(path: Path) -> Receipt | None:
+    try:
+        file = path.open("rb")
+    except OSError as error:  # It stays, and does not hold up the files after it.
+        logger.error("The inbox cannot read %s: %s", path.name, error.strerror)
+        return None
+    with file:
         receipt = submit(path.name, file, Submission.Channel.INBOX)
     if receipt.refusal:
         kept = path.parent / "refused" / f"{receipt.submission.pk}-{_short(path.name)}"

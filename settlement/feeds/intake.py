@@ -158,7 +158,8 @@ def _try(submission: Submission, sheets: list[Sheet], trial: Trial) -> None:
     excel_damage.refuse_dropped_seconds(sheets, trial.runs)
     with transaction.atomic():
         submission.save()
-        for sheet in trial.registry:
+        consulted = any(sheet.feed.registry or sheet.feed.checks for sheet in sheets)
+        for sheet in trial.registry if consulted else ():
             load_registry(sheet, submission)
         for sheet in sheets:
             _check(sheet)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from settlement.feeds.feed import Feed
 from settlement.feeds.reading import cells, limits
@@ -33,7 +33,7 @@ class Layout:
     lacks: list[str]
     extra: list[str]
 
-    @property
+    @cached_property
     def score(self) -> tuple[bool, int, int, bool]:
         columns, names = self.feed.table.columns, set(map(plain, self.header))
         return (
@@ -46,6 +46,11 @@ class Layout:
     @property
     def whole(self) -> bool:
         return bool(self.positions) and not self.lacks
+
+    def rivals(self, other: "Layout") -> bool:
+        """Whether it fits as well, or knows as many columns but different ones."""
+        as_many = self.score[:2] == other.score[:2]
+        return self.score == other.score or (as_many and self.extra != other.extra)
 
 
 @dataclass(frozen=True)
@@ -83,8 +88,14 @@ class Expected:
             if plain(layout.header[position]) == plain(layout.header[layout.positions[column]]):
                 name = layout.header[position]
                 raise Refusal(file, "the header has this column twice", layout.line, name)
-        rivals = (_fit(layout.header, layout.line, feed) for feed in self.feeds)
-        equals = [fit.feed.name for fit in rivals if fit.whole and fit.score == layout.score]
+        names = set(map(plain, layout.header))
+        able = (
+            feed
+            for feed in self.feeds
+            if len(names & _spellings(feed).keys()) >= len(layout.positions)
+        )
+        fits = (_fit(layout.header, layout.line, feed) for feed in able)
+        equals = [fit.feed.name for fit in fits if fit.whole and fit.rivals(layout)]
         if self.distinct and len(equals) > 1:
             cause = f"the header fits {' and '.join(equals)} alike; say which feed it is"
             raise Refusal(file, cause, layout.line)
@@ -136,6 +147,11 @@ def _spellings(feed: Feed) -> dict[str, Column]:
     return {plain(name): column for name, column in names}
 
 
+@lru_cache(1024)
+def _required(feed: Feed, sparse: bool) -> list[str]:
+    return [c.header for c in feed.table.columns if not (c.nullable if sparse else c.optional)]
+
+
 def _fit(header: list[str], line: int, feed: Feed, sparse: bool = False) -> Layout:
     spellings = _spellings(feed)
     positions: dict[Column, int] = {}
@@ -146,11 +162,8 @@ def _fit(header: list[str], line: int, feed: Feed, sparse: bool = False) -> Layo
             extra += [name] if name else []
         elif positions.setdefault(column, position) != position:
             again[position] = column
-    lacks = [
-        column.header
-        for column in feed.table.columns
-        if not (column.nullable if sparse else column.optional) and column not in positions
-    ]
+    found = {column.header for column in positions}
+    lacks = [name for name in _required(feed, sparse) if name not in found]
     if feed.any_of and not any(column.field in feed.any_of for column in positions):
         lacks.append(" or ".join(feed.table.column(field).header for field in feed.any_of))
     return Layout(feed, header, line, positions, again, lacks, extra)

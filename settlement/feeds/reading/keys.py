@@ -16,16 +16,19 @@ from settlement.market import clock
 _TWO_VALUES = "has the same key with another value"
 
 
-def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | slice:
-    """The rows to keep, in key order."""
+def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | None:
+    """The rows to keep, in key order. None if that is how they stand."""
     table = grid.layout.feed.table
     key = [fields[name] for name in table.key]
     if grid.layout.feed.complete and all(f.values.null_count == len(f.values) for f in key):
         key = list(fields.values())  # Until the feed fills in its key, only whole rows compare.
     ranks = _key_ranks(key, len(grid.lines))
     if (ranks[1:] > ranks[:-1]).all():
-        return slice(None)
-    order, ranks = _sorted(ranks)
+        return None
+    if (order := _placed(ranks)) is not None:
+        return order
+    order = np.argsort(ranks, kind="stable")
+    ranks = ranks[order]
     repeats = np.flatnonzero(ranks[1:] == ranks[:-1])
     if not len(repeats):
         return order
@@ -58,17 +61,15 @@ def _key_ranks(key: list[Coded], rows: int) -> np.ndarray:
     return combined
 
 
-def _sorted(ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The stable order, and the ranks in it."""
-    bits = len(ranks).bit_length()
-    if int(ranks.max()) >> (62 - bits):
-        order = np.argsort(ranks, kind="stable")
-        return order, ranks[order]
-    # Sorting values is several times quicker than sorting indices, so each carries its own.
-    ranks <<= bits
-    ranks |= np.arange(len(ranks))
-    ranks.sort()
-    return ranks & (2**bits - 1), ranks >> bits
+def _placed(ranks: np.ndarray) -> np.ndarray | None:
+    """The order without sorting, where nearly every name has one row at every time."""
+    span = int(ranks.max()) + 1
+    if span > 4 * len(ranks):
+        return None
+    slots = np.full(span, -1, np.int32)
+    slots[ranks] = np.arange(len(ranks), dtype=np.int32)
+    order = slots[slots >= 0]
+    return order if len(order) == len(ranks) else None
 
 
 def _happens_twice(moment: object) -> bool:

@@ -43,9 +43,13 @@ def typed_sheet(grid: Grid) -> Sheet:
     if not len(grid.lines):
         grid.note("it has a header, but no rows")
     order = keys.each_key_once(grid, fields)
-    arrays = [field.values.take(field.codes[order]) for field in fields.values()]
+    arrays = [field.values.take(_in_order(field.codes, order)) for field in fields.values()]
     rows = pa.table(arrays, schema=feed.table.schema)
-    return Sheet(grid.file, feed, rows, pa.array(grid.lines[order]), grid.notes)
+    return Sheet(grid.file, feed, rows, _in_order(grid.lines, order), grid.notes)
+
+
+def _in_order(values: np.ndarray, order: np.ndarray | None) -> pa.Array:
+    return pa.array(values) if order is None else pc.take(values, order, boundscheck=False)
 
 
 def _values(grid: Grid, column: Column, position: int, mark: str) -> Coded:

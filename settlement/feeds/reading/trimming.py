@@ -94,12 +94,16 @@ def _header_rows(grid: Grid) -> np.ndarray:
 
 
 def _is_units_row(grid: Grid, row: int) -> bool:
-    """Only the declared units, so that kWh are never taken for MWh. Or a rule of dashes."""
-    if re.fullmatch(r"(-{2,} ?)+", _joined(grid.row(row))):
-        return True
-    given = {c: plain(grid.cells[at][row]) for c, at in grid.layout.positions.items()}
-    units = {column: text for column, text in given.items() if text}
-    return bool(units) and all(text == plain(column.unit) for column, text in units.items())
+    """Or a rule of dashes. Only the declared units pass, so that kWh are never taken for MWh."""
+    given = {(c, at): plain(grid.cells[at][row]) for c, at in grid.layout.positions.items()}
+    units = {place: text for place, text in given.items() if text}
+    if not all(column.unit and text.isalpha() for (column, _), text in units.items()):
+        return False
+    for (column, at), text in units.items():
+        if text != plain(column.unit):
+            cause = f"{quoted(grid.cells[at][row])} is neither a number nor {column.unit}"
+            raise grid.refusal(row, at, f"{cause}, the column's unit")
+    return bool(units) or bool(re.fullmatch(r"[- ]+", _joined(grid.row(row))))
 
 
 def _is_footer(grid: Grid, row: int) -> bool:

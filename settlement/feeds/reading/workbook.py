@@ -17,7 +17,8 @@ from settlement.feeds.sheet import Refusal, listed, printable
 from settlement.tables.columns import Kind
 
 _EXACT_DIGITS = 15
-_NOISE = timedelta(milliseconds=5)
+_NOISE = timedelta(milliseconds=50)
+"""How far the times in a column that was filled down drift from the whole second."""
 
 Rows = list[list[Any]]
 

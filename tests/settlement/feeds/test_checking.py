@@ -144,5 +144,8 @@ def test_the_api_tries_a_file_without_taking_it(client, settings):
     assert post(f"{GOOD}x", check="true").json()["column"] == "LMP"
     for mistake in (post(GOOD, "?dry_run=1"), post(GOOD, "?check"), post(GOOD, check="perhaps")):
         assert mistake.status_code == 400
+    two = [SimpleUploadedFile(name, text(LMPS, [GOOD])) for name in "ab"]
+    assert "one at a time" in post(GOOD, file=two).json()["detail"]
+    assert client.generic("POST", "/api/v1/submissions/", headers=headers).status_code == 400
     assert nothing_is_kept(settings)
     assert post(GOOD, check="false").status_code == 201

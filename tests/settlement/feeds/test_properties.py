@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import reduce
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from settlement.feeds.intake import Trial, submit
@@ -55,6 +55,7 @@ def test_any_table_comes_back_from_any_form(feed, data, day, names):
     rows = [[*spell(moment), name, value] for (moment, name), value in table.items()]
     if names == ("no final line break",):  # Uneven places would rightly look like a cut.
         rows = [[*row[:-1], row[-1].quantize(Decimal("1.000000"))] for row in rows]
+    assume(not {"Windows-1252", "a typographic minus"} <= set(names))  # It has no such sign.
     [sheet] = read("file", form.save(header.split(","), rows))
     assert sheet.feed.name == feed
     assert [tuple(row.values()) for row in sheet.rows.to_pylist()] == sorted(

@@ -93,7 +93,7 @@ def prices(*cells, delimiter=","):
         (LMPS, "46183.59,N,P,1", "too rounded"),
         (LMPS, "05:12.0,N,P,1", "not a time"),
         (f"{READINGS},RepeatedHourFlag", "11/01/2026,2,1,N,M,1,Y", "another name for this column"),
-        (READINGS, ",,,,,kWh", "it is empty"),
+        (READINGS, ",,,,,kWh", "'kWh' is neither a number nor MWh"),
     ],
 )
 def test_a_doubtful_row_is_refused_with_its_line_and_cause(header, row, cause):
@@ -276,8 +276,9 @@ def test_the_capped_lmp_is_the_lmp_where_a_file_has_both():
     assert values(text(f"{LMPS},CappedLMP", [f"{NOON},P,9000,5000"]), "lmp") == [5000]
 
 
-def test_a_row_of_the_declared_units_is_left_out():
-    assert values(text(LMPS, [",,,($/MWh)", GOOD]), "lmp") == [Decimal("25.10")]
+@pytest.mark.parametrize("row", [",,,($/MWh)", ",,,-", "---,---,---,---"])
+def test_a_row_of_dashes_or_of_the_declared_units_is_left_out(row):
+    assert values(text(LMPS, [row, GOOD]), "lmp") == [Decimal("25.10")]
 
 
 def test_each_sheet_that_fits_a_feed_is_read():
@@ -287,6 +288,16 @@ def test_each_sheet_that_fits_a_feed_is_read():
     assert added.rows.select(["sced_time", "rtrdpa"]).to_pylist() == [
         {"sced_time": at(), "rtrdpa": 2}
     ]
+
+
+def test_a_workbooks_times_mean_what_excel_shows():
+    drifted = datetime(2026, 6, 10, 12, 0, 11, 995_000)
+    content = workbook({"A": [SHEET[0], [drifted, "N", "P", 0.1 + 0.2]]})
+    assert values(content, "sced_time") + values(content, "lmp") == [at("12:00:12"), Decimal("0.3")]
+    # Hour 24, typed as 24:00 into a cell that shows a date and time.
+    row = [date(2026, 6, 10), date(1900, 1, 1), 1, "N", "M", 1]
+    content = workbook({"A": [READINGS.split(","), row]})
+    assert values(content, "interval") == [at("23:00")]
 
 
 def test_a_wide_table_with_several_times_needs_only_its_declaration():
