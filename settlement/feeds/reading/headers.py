@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
 
 from settlement.feeds.feed import Feed
@@ -82,6 +83,11 @@ class Expected:
 
     def confirm(self, file: str, layout: Layout) -> None:
         limits.check_shape(file, 0, len(layout.header))
+        if layout.positions and layout.lacks:
+            near = (_fit(layout.header, layout.line, feed) for feed in self.feeds)
+            layout = max(
+                [layout, *(fit for fit in near if fit.positions and fit.lacks)], key=_likeness
+            )
         if cause := self.misfit(layout):
             raise Refusal(file, cause, layout.line)
         for position, column in layout.again.items():
@@ -116,6 +122,17 @@ class Expected:
         if not self.named and len(layout.extra) > len(layout.positions):
             return f"{nearest} has no {listed(layout.extra)}"
         return ""
+
+
+def _likeness(layout: Layout) -> float:
+    """For naming the nearest feed: a misspelt column counts in part, and time columns little."""
+    extra = [plain(name) for name in layout.extra[:30]]
+    misspelt = sum(
+        max((SequenceMatcher(None, plain(name), other).ratio() for other in extra), default=0)
+        for name in layout.lacks[:30]
+    )
+    known = sum(0.5 if column.is_time else 1 for column in layout.positions)
+    return known + 1.5 * misspelt - len(layout.lacks)
 
 
 @lru_cache(4096)

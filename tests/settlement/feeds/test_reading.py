@@ -108,6 +108,7 @@ def test_a_doubtful_row_is_refused_with_its_line_and_cause(header, row, cause):
         (b"", "it is empty"),
         (text("a,b", ["1,2"]), "fits no feed"),
         (text(f"{INTERVAL},MeterName,kWh", []), "meter-data is nearest, but needs MWh"),
+        (text(f"{INTERVAL},Meter,MW h.r", []), "meter-data is nearest, but needs MeterName, MWh"),
         (text(f"{INTERVAL},MeterName,MWh (kWh)", []), "needs MWh"),
         (text(f"{LMPS},lmp", []), "column lmp: the header has this column twice"),
         (text(f"{LMPS},ElectricalBus", []), "alike; say which feed"),
