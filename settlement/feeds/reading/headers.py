@@ -48,6 +48,15 @@ class Layout:
     def whole(self) -> bool:
         return bool(self.positions) and not self.lacks
 
+    @property
+    def synonyms(self) -> int:
+        """How many columns go by another name. A figure's alias is as good as its own name."""
+        return sum(
+            plain(self.header[at])
+            not in map(plain, (c.header, *(() if c.kind is Kind.TEXT else c.aliases)))
+            for c, at in self.positions.items()
+        )
+
     def rivals(self, other: "Layout") -> bool:
         """Whether it fits as well, or knows as many columns but different ones."""
         as_many = self.score[:2] == other.score[:2]
@@ -100,7 +109,12 @@ class Expected:
             for feed in self.feeds
             if len(names & _spellings(feed).keys()) >= len(layout.positions)
         )
-        fits = (_fit(layout.header, layout.line, feed) for feed in able)
+        fits = [_fit(layout.header, layout.line, feed) for feed in able]
+        for fit in fits:
+            # A forecast that lacks a column may differ from the actuals only by DeliveryDate.
+            if fit.lacks and fit.extra == layout.extra and fit.synonyms < layout.synonyms:
+                cause = f"{self.misfit(fit)}; if it is {layout.feed.name}, name that feed"
+                raise Refusal(file, cause, layout.line)
         equals = [fit.feed.name for fit in fits if fit.whole and fit.rivals(layout)]
         if self.distinct and len(equals) > 1:
             cause = f"the header fits {' and '.join(equals)} alike; say which feed it is"

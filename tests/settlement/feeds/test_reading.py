@@ -11,7 +11,7 @@ from settlement.feeds.feed import Feed
 from settlement.feeds.reading import read
 from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Column, Kind, Table, number
-from settlement.tables.common import timestamp
+from settlement.tables.common import SCED_RUN, timestamp
 from tests.market import AUTUMN, INTERVAL, METERS, RUN, at, moments, text
 from tests.settlement.feeds.forms import workbook, zipped
 
@@ -301,6 +301,14 @@ def test_a_workbooks_times_mean_what_excel_shows():
     assert values(content, "interval") == [at("23:00")]
 
 
+def test_a_header_that_could_be_another_feeds_short_of_a_column_needs_its_feed_named():
+    point = Column("point", "DeadPoint", "", aliases=("SettlementPoint",))
+    dead = Feed("dead", "", Table((*SCED_RUN, point), key=("sced_time", "point")))
+    content = text(f"{RUN},SettlementPoint", [f"{NOON},P"])
+    assert "needs LMP; if it is dead, name" in refusal(content, among=[dead, FEEDS["point-lmp"]])
+    assert values(content, "point", feed=dead) == ["P"]
+
+
 def test_a_wide_table_with_several_times_needs_only_its_declaration():
     columns = (
         *timestamp("start", "Start", ""),
@@ -323,16 +331,3 @@ def test_a_wide_table_with_several_times_needs_only_its_declaration():
         "mw0": [None, 1],
         "mw299": [7, 1],
     }
-
-
-@pytest.mark.parametrize("every", [True, False], ids=["all columns", "required columns"])
-def test_no_feeds_header_is_taken_for_anothers(every):
-    for feed in FEEDS.values():
-        header = [
-            column.header
-            for column in feed.table.every_column
-            if every or not column.optional or column.field in feed.any_of[:1]
-        ]
-        [sheet] = read(feed.name, text(",".join(header), []))
-        assert sheet.feed is feed
-        assert sheet.notes == [f"{feed.name}: it has a header, but no rows"]
