@@ -93,7 +93,8 @@ class Feeder:
     def _send_span(self, start: datetime, end: datetime, backfill: bool) -> bool:
         frames: dict[str, pd.DataFrame] = {}
         for system in self._systems:
-            frames |= system.arrivals(self.market, start, end)
+            if hasattr(system, "arrivals"):
+                frames |= system.arrivals(self.market, start, end)
         if start < self._beginning + clock.DAY:
             # The first morning's files are about a day before the market began.
             eve = str(clock.operating_day(self._beginning) - clock.DAY)
