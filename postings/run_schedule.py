@@ -13,6 +13,8 @@ from settlement.runs.models import Market
 @dataclass(frozen=True)
 class EachSettlementRun(Schedule):
     market: Market = Market.REAL_TIME
+    restates_the_past: bool = False
+    """A finished run never changes. Only a gate must be judged again when the rules do."""
 
     frequency = "Each settlement run"
     usual_delay = timedelta(hours=6)

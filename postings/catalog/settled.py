@@ -23,7 +23,7 @@ RUN = Column(
     "INITIAL, FINAL, TRUEUP, DAM or RESETTLEMENT. Each restates the whole day: never add runs"
     " together.",
 )
-_WITHIN_48_HOURS = EachSettlementRun(within=timedelta(hours=48))
+_WITHIN_48_HOURS = EachSettlementRun(within=timedelta(hours=48), restates_the_past=True)
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,9 @@ def certified(
             (*period, RUN, *others, DST_FLAG.but(field=table.time)),
             key=(table.time, RUN.field, *table.key[1:]),
         ),
-        schedule=EachSettlementRun(within=timedelta(hours=24), market=market),
+        schedule=EachSettlementRun(
+            within=timedelta(hours=24), market=market, restates_the_past=bool(gates)
+        ),
         build=FromRun(result, gated=bool(gates)),
         gates=gates,
         recipient="qse",

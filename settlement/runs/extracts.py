@@ -138,10 +138,10 @@ def _blurred_ufe(ufe: Exact, price: Exact | float, amount: Exact) -> Exact:
 
 def sced_extract(day: RealTime) -> pa.Table:
     """Each nodal Resource's own SCED runs: all that lies behind its meter prices and its share."""
-    weighers = day.layout.weighers
-    if weighers.empty:
+    weighers, members = day.layout.weighers, day.layout.members
+    if members.empty:
         return pa.table({})
-    key = ["qse", "site", "bus", "resource"]
+    key = ["qse", "site", "bus", "resource", "resource_type"]
     both = weighers.duplicated(key, keep=False)
     own = weighers[key].assign(weighs=weighers["sign"].map(_PRICES).where(~both, "BOTH"))
     holds = day.prices.holds.merge(day.prices.adders)
@@ -154,7 +154,8 @@ def sced_extract(day: RealTime) -> pa.Table:
             "all": np.zeros(len(holds), np.int8),
         }
     )
-    own = own.drop_duplicates()
+    untied = members[~members["resource"].isin(weighers["resource"])].assign(bus="", weighs="")
+    own = pd.concat([own, untied[own.columns]]).drop_duplicates()
     ties = pa.table({name: pa.array(own[name].tolist(), pa.string()) for name in own.columns})
     return (
         runs.join(ties.append_column("all", pa.array(np.zeros(len(ties), np.int8))), "all")

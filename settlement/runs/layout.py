@@ -18,8 +18,8 @@ class Layout:
     """Each meter once: meter, bus, purpose, site, qse (for a settlement-only site), meter_priced,
     esr_site, nodal_site, and at_node: whether what it draws settles at its own price."""
     members: pd.DataFrame
-    """Who shares a nodal site's generation or its draw: sign, site, resource, qse, point and
-    nameplate_mw."""
+    """Who shares a nodal site's generation or its draw: sign, site, resource, resource_type,
+    qse, point and nameplate_mw."""
     weighers: pd.DataFrame
     """Whose Base Points weigh a meter price: sign, site, bus, resource, resource_type, qse."""
 
@@ -49,9 +49,9 @@ def lay_out(registry: Registry, rules: Rules) -> Layout:
     weighers = nodal_ties.assign(sign=behind.map({False: GENERATING, True: CHARGING}).astype(int))
     return Layout(
         meters,
-        members[["sign", "site", "resource", "qse", "point", "nameplate_mw"]].reset_index(
-            drop=True
-        ),
+        members[
+            ["sign", "site", "resource", "resource_type", "qse", "point", "nameplate_mw"]
+        ].reset_index(drop=True),
         weighers[["sign", "site", "bus", "resource", "resource_type", "qse"]].drop_duplicates(),
     )
 

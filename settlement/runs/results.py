@@ -221,8 +221,9 @@ SCED_EXTRACT = Result(
             *SETTLEMENT_INTERVAL,
             QSE,
             SITE,
-            BUS,
+            BUS.but(description="Empty for a Resource that is tied to no meter.", blank=True),
             RESOURCE,
+            Column("resource_type", "ResourceType", "GEN, ESR or CLR."),
             *SCED_RUN,
             Column("seconds", "TLMP", "The run's seconds in the interval.", Kind.INTEGER),
             LMP.but(blank=True),
@@ -233,6 +234,7 @@ SCED_EXTRACT = Result(
                 "weighs",
                 "Weighs",
                 "The meter prices at the bus that the Resource weighs: RTRMPR, RTRMPRES, or BOTH.",
+                blank=True,
             ),
             Column(
                 "submission", "Submission", "The file of the Base Point.", Kind.INTEGER, blank=True

@@ -1,6 +1,6 @@
 """Made-up telemetry every five minutes, and each day's meter data early the next morning."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from portal.demo import conditions
 from portal.demo.files import by_interval, by_moment, days_reaching, every
 from portal.demo.market import DSP, HUBS, ZONES, Market, chance
+from settlement.formulas.udg import Technology
 from settlement.market import clock
 
 _SAMPLE_EVERY = timedelta(minutes=5)
@@ -24,7 +25,24 @@ def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.Dat
         day = morning - clock.DAY
         for name, make in (("positions", _trades), ("load", _load), ("meter-data", _readings)):
             frames[f"{name}-{day}"] = by_interval(day, partial(make, market))
+        frames[f"udg-reads-{day}"] = _udg_reads(market, day)
     return frames
+
+
+def _udg_reads(market: Market, day: date) -> pd.DataFrame:
+    """Each QSE has one premise of each kind. They are read daily, so no read comes late."""
+    count = len(market.qses) * len(Technology)
+    return pd.DataFrame(
+        {
+            "ESIID": [f"1044372{number:010}" for number in range(count)],
+            "QSE": np.repeat(market.qses, len(Technology)),
+            "LoadZone": np.resize(ZONES, count),
+            "Technology": [technology.value for technology in Technology] * len(market.qses),
+            "ReadStartDate": f"{day:%m/%d/%Y}",
+            "ReadStopDate": f"{day:%m/%d/%Y}",
+            "ExcessKWh": chance("udg", clock.day_start(day)).integers(200, 3000, count),
+        }
+    )
 
 
 def _telemetry(market: Market, moment: datetime) -> dict[str, Any]:

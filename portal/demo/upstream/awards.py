@@ -1,0 +1,54 @@
+"""Made-up day-ahead awards and make-whole totals."""
+
+from datetime import date, datetime
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from portal.demo import conditions
+from portal.demo.files import by_hour, day_ahead_days
+from portal.demo.market import HUBS, ZONES, Market, chance
+from settlement.market import clock
+
+_SOLD_AHEAD = 0.8
+
+
+def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.DataFrame]:
+    days = day_ahead_days(start, end)
+    return {name: rows for day in days for name, rows in files_of(market, day).items()}
+
+
+def files_of(market: Market, day: date) -> dict[str, pd.DataFrame]:
+    feeds = {"dam-energy-awards": _energy, "dam-ptp-awards": _ptp, "dam-make-whole": _make_whole}
+    return {f"{name}-{day}": by_hour(day, partial(make, market)) for name, make in feeds.items()}
+
+
+def _energy(market: Market, hour: datetime) -> dict[str, Any]:
+    """Generators sell most of what they will make, and each QSE buys in every zone."""
+    selling = market.units["type"] == "GEN"
+    sold = conditions.output_mw(market, hour + clock.HOUR / 2)[selling] * _SOLD_AHEAD
+    weights = chance("load shares").uniform(0.5, 1.5, len(market.qses) * len(ZONES))
+    return {
+        "QSE": [*market.units.loc[selling, "qse"], *np.repeat(market.qses, len(ZONES))],
+        "SettlementPoint": [*market.units.loc[selling, "node"], *ZONES * len(market.qses)],
+        "Determinant": ["DAES"] * len(sold) + ["DAEP"] * len(weights),
+        "AwardMW": np.concatenate([sold, sold.sum() * weights / weights.sum()]).round(1),
+    }
+
+
+def _ptp(market: Market, hour: datetime) -> dict[str, Any]:
+    buyers = market.qses[::2]
+    return {
+        "QSE": buyers,
+        "Source": HUBS[-1],
+        "Sink": np.resize(ZONES, len(buyers)),
+        "AwardMW": chance("obligations", hour).uniform(1, 20, len(buyers)).round(1),
+    }
+
+
+def _make_whole(market: Market, hour: datetime) -> dict[str, Any]:
+    """Units are committed at a loss only for the peak."""
+    shortfall = max(0.0, conditions.demand(hour) - 0.6) * 40 * market.size.resources
+    return {"DAMWAMTTOT": [f"{-shortfall:.2f}" if shortfall else "0"]}

@@ -1,0 +1,51 @@
+"""Reads rows from postings that `visible_to` has given out."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pyarrow as pa
+
+from postings.models import Posting
+from postings.report import Report
+from postings.row_files import POSTING, RowFile, source
+from settlement.tables import duck
+
+
+def rows_of(posting: Posting, **equal: object) -> pa.Table:
+    """Those whose fields have these values, in key order."""
+    table = posting.declaration.table
+    sql, parameters = source(table, [_file(posting)])
+    where = " AND ".join(["true", *(f'"{field}" = ?' for field in equal)])
+    fields, key = (", ".join(f'"{f}"' for f in names) for names in (table.schema.names, table.key))
+    select = f"SELECT {fields} FROM {sql} WHERE {where} ORDER BY {key}"
+    return duck.query(select, [*parameters, *equal.values()]).cast(table.schema)
+
+
+def statement_totals(report: Report, postings: Iterable[Posting]) -> dict[int, dict[str, Any]]:
+    """By posting: total and difference."""
+    files = [_file(posting) for posting in postings if posting.report == report.slug]
+    if not files:
+        return {}
+    sql, parameters = source(report.table, files, numbered=True)
+    sums = "sum(amount) AS total, sum(difference) AS difference"
+    rows = duck.query(f"SELECT {POSTING}, {sums} FROM {sql} GROUP BY 1", parameters)
+    return {row.pop(POSTING): row for row in rows.to_pylist()}
+
+
+def companion(user: Any, posting: Posting, report: Report) -> Posting | None:
+    """The posting of another report that goes with a run's posting, if the user may read it."""
+    assert posting.run is not None
+    # A Resettlement that changes nothing in a report leaves the one before it standing.
+    versions = Posting.objects.filter(
+        report=report.slug,
+        day=posting.day,
+        recipient=posting.recipient,
+        run__kind=posting.run.kind,
+        run__version__lte=posting.run.version,
+    )
+    latest = versions.order_by("-id").values_list("id", flat=True).first()
+    return Posting.objects.visible_to(user).filter(pk=latest).first() if latest else None
+
+
+def _file(posting: Posting) -> RowFile:
+    return RowFile(posting.pk, posting.rows_file, posting.compacted)

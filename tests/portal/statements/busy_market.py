@@ -1,0 +1,97 @@
+"""A random day with every kind of site, including two that QSEs share."""
+
+from datetime import timedelta
+
+from tests.market import (
+    BEFORE_RTC,
+    INTERVAL,
+    Unit,
+    adders,
+    bus_lmps,
+    bus_map,
+    by_run,
+    interval_cells,
+    moments,
+    point_lmps,
+    register,
+    send,
+)
+from tests.settlement.runs.days import (
+    UDG,
+    awards,
+    day_ahead_prices,
+    dispatch,
+    hourly,
+    make_whole,
+    positions,
+    site,
+)
+
+UNITS = (
+    Unit("GAS", "GEN", "QD", 500),
+    Unit("BATT", "ESR", "QD", 20, ("WSL",)),
+    Unit("MINE", "CLR", "QE", 50, ("CLR",)),
+    Unit("SOLAR"),
+    Unit("STORE", "SODES", "QB", behind=("WSL",)),
+    Unit("PACK", "SOTES", "QC", behind=("NONWSL",)),
+    Unit("OLD", "SODES", "QE", behind=("WSL",), pricing="ZONAL"),
+)
+DISPATCHED = ("GAS", "BATT", "MINE", "ONE", "TWO", "TWIN1", "TWIN2", "SUN", "CELL")
+SITES = ("PLANT", "TWINS", "HYBRID")
+
+
+def busy_day(day, random):
+    def figure(least, most, places=3):
+        return f"{random.uniform(least, most):.{places}f}"
+
+    register(*UNITS)
+    site("PLANT", {"ONE": "GEN,QA,100", "TWO": "GEN,QB,200"}, {"PLANT_NET,NET": ["ONE", "TWO"]})
+    twins = {"TWIN1": "GEN,QC,100", "TWIN2": "GEN,QC,200"}
+    site("TWINS", twins, {"TWINS_NET,NET": list(twins)})
+    hybrid = {"HYBRID_NET,NET": ["SUN", "CELL"], "CELL_WSL,WSL": ["CELL"]}
+    site("HYBRID", {"SUN": "GEN,QA,70", "CELL": "ESR,QB,20"}, hybrid)
+    bus_map({f"{name}_BUS": "LZ_WEST" for name in SITES})
+
+    start, *later = moments(day, 20)
+    runs = [start, *(m + timedelta(seconds=random.randrange(300)) for m in later)]
+    runs.append(moments(day, 5)[-1])
+    buses = [f"{name}_BUS" for name in (*(unit.name for unit in UNITS), *SITES)]
+    points = ("LZ_WEST", "HB_WEST", "PLANT_RN")
+    bus_lmps({run: {bus: figure(-400, 900, 2) for bus in buses} for run in runs})
+    point_lmps({run: {point: figure(-400, 900, 2) for point in points} for run in runs})
+    by_run("ElectricalBus,LoadMW", {run: {bus: figure(1, 9) for bus in buses} for run in runs})
+    if day == BEFORE_RTC:
+        adders({run: f"{figure(0, 9, 4)},{figure(0, 9, 4)}" for run in runs}, "RTORPA,RTORDPA")
+    else:
+        adders({run: figure(0, 9, 4) for run in runs})
+
+    def signals():
+        return f"{figure(-20, 40, 1)},{figure(-20, 40, 1) if random.random() < 0.9 else ''}"
+
+    dispatch({run: {name: signals() for name in DISPATCHED} for run in runs})
+    net = [*(f"{unit.name}_NET" for unit in UNITS), *(f"{name}_NET" for name in SITES)]
+    behind = [f"{unit.name}_{purpose}" for unit in UNITS for purpose in unit.behind]
+    spans = dict.fromkeys(net, (-4, 9)) | dict.fromkeys([*behind, "CELL_WSL"], (-3, 0))
+    spans["GAS_NET"] = (80, 120)
+    rows = [
+        f"{interval_cells(m)},{name},{figure(*spans[name])}" for m in moments(day) for name in spans
+    ]
+    send(f"{INTERVAL},MeterName,MWh", rows)
+    rows = [
+        f"{interval_cells(m)},{qse},LZ_WEST,WIRES,{figure(20, 50)}"
+        for m in moments(day)
+        for qse in ("QA", "QB", "QC")
+    ]
+    send(f"{INTERVAL},QSE,LoadZone,DSP,LoadMWh", rows)
+    read = f"{day - timedelta(days=20):%m/%d/%Y},{day + timedelta(days=10):%m/%d/%Y}"
+    kinds = ("PV", "WIND", "WIND", "OTHER")
+    send(UDG, [f"10{n},QA,LZ_WEST,{kind},{read},{figure(1, 9e4)}" for n, kind in enumerate(kinds)])
+    traded = figure(1, 30, 1)
+    positions(
+        [f"QA,HB_WEST,RTQQEP,{traded}", f"QB,HB_WEST,RTQQES,{traded}", "QD,DC_E,RTDCIMP,8"], day
+    )
+    awarded = ("QA,PLANT_RN,DAES", "QA,LZ_WEST,DAEP", "QB,LZ_WEST,DAEP", "QB,LZ_WEST,DAES")
+    awards([f"{award},{figure(1, 90, 1)}" for award in awarded], day)
+    hourly("QSE,Source,Sink,AwardMW", [f"QC,HB_WEST,LZ_WEST,{figure(1, 9, 1)}"], day)
+    day_ahead_prices({point: figure(-9, 90, 2) for point in points}, day)
+    make_whole(figure(-900, -1, 2), day)

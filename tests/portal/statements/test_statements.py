@@ -1,0 +1,125 @@
+import io
+import zipfile
+from datetime import date
+
+import pytest
+from lxml import etree
+
+from postings.models import Posting
+from settlement.market.models import BusinessDayOverride
+from settlement.registry.models import Participant
+from tests.market import AUTUMN, DAY, command, readings, solar_day, user
+from tests.settlement.runs.days import awards, day_ahead_prices, make_whole
+
+pytestmark = pytest.mark.django_db
+
+
+def valid(content, schema):
+    document = etree.fromstring(content)
+    etree.XMLSchema(etree.parse(schema)).assertValid(document)
+    return document
+
+
+def statements(client, day):
+    """QA's DAM, Initial and Final. Before the Final, its solar reading rises from 2 to 3 MWh."""
+    solar_day(day)
+    Participant.objects.filter(short_name="QA").update(name="Sun & <Moon>  " + "x" * 90)
+    day_ahead_prices({"HB_WEST": 10}, day)
+    awards(["QA,HB_WEST,DAEP,2", "QA,HB_WEST,DAES,2"], day)
+    make_whole(-1, day)
+    for _ in range(2):
+        command("settle", day, "--post")
+    readings({"SOLAR_NET": 3}, day)
+    command("settle", day, "--post")
+    client.force_login(user("qa", "QA", ["extracts"]))
+    found = Posting.objects.filter(report__endswith="statement", recipient__short_name="QA")
+    return list(found.order_by("id"))
+
+
+def test_a_statement_shows_its_difference_as_a_page_json_and_csv(client):
+    _, initial, final = statements(client, DAY)
+    answer = client.get(f"/api/v1/statements/{final.pk}/").json()
+    sums = ("previous_amount", "amount", "difference")
+    assert {each["code"]: [each[name] for name in sums] for each in answer["charges"]} == {
+        "RTEIAMT": ["7200.00", "9600.00", "2400.00"],
+        "RTESOGSAMT": ["-5760.00", "-8640.00", "-2880.00"],
+    }
+    assert [answer[name] for name in sums] == ["1440.00", "960.00", "-480.00"]
+    assert client.get(f"/api/v1/statements/{initial.pk}/").json()["difference"] is None
+
+    page = client.get(f"/statements/{final.pk}/").text
+    for words in ("Sun &amp; &lt;Moon&gt;", "$960.00", "-2,880.00", "was -60.00", "24:00"):
+        assert words in page
+    assert "-480.00" in client.get("/statements/", {"day": DAY}).text
+    assert client.get("/statements/", {"day": "June"}).status_code == 400
+    archive = zipfile.ZipFile(
+        io.BytesIO(client.get(f"/api/v1/postings/{final.pk}/download/").getvalue())
+    )
+    text = client.get(f"/api/v1/statements/{final.pk}/", {"format": "csv"}).content
+    assert text == archive.read(archive.namelist()[0])
+
+
+def test_each_statements_xml_is_valid_against_ercots_schema(client, shared, time_machine):
+    time_machine.move_to("2026-12-01")
+    dam, initial, final = (
+        valid(
+            client.get(f"/api/v1/statements/{posting.pk}/", {"format": "xml"}).content,
+            shared / "ercot" / "xsd" / "Statements.xsd",
+        )
+        for posting in statements(client, AUTUMN)
+    )
+    assert dam.xpath("//NumberOfIntervals/text()") == ["25"] * 3
+    assert dam.xpath("//CurrentDollars/*/text()") == ["25.00", "25.00"]
+    assert initial.xpath("//History") == []
+    assert final.xpath("//History/*/text()") == ["INITIAL", "1", "1500.00"]
+    assert final.xpath("//CurrentDollars/*/text()") == ["1000.00", "-500.00"]
+    endings = final.xpath("//ChargeType[1]/Interval/IntervalEnding/text()")
+    assert (len(endings), endings[0], endings[7:9], endings[-1]) == (
+        100,
+        "00:15",
+        ["02:00", "01:15"],
+        "24:00",
+    )
+
+
+def test_every_resettlement_is_posted_and_a_replaced_statement_stays_readable(client):
+    solar_day()
+    for _ in range(4):
+        command("settle", DAY)
+    readings({"SOLAR_NET": 3})
+    command("settle", DAY, "--post")
+    client.force_login(user("qa", "QA", ["extracts"]))
+    again = Posting.objects.filter(report="statement", recipient__short_name="QA")
+    first, second = again.filter(run__kind="RESETTLEMENT").order_by("id")
+    assert "A later Resettlement replaced" in client.get(f"/statements/{first.pk}/").text
+    for posting, amount in ((first, "-60.00"), (second, "-90.00")):
+        query = {"at": "2026-06-10T12:00", "posting": posting.pk, "ChargeType": "RTESOGSAMT"}
+        assert (
+            client.get("/api/v1/explain/statement/", query).json()["figures"][0]["value"] == amount
+        )
+
+
+def test_the_calendar_is_public_and_follows_staffs_business_days(client):
+    def due():
+        entries = client.get("/api/v1/settlement-calendar/", {"month": "2026-06"}).json()["results"]
+        assert len(entries) == 30 * 4
+        return {e["settlement_run"]: e["due"] for e in entries if e["day"] == "2026-06-10"}
+
+    usual = {
+        "DAM": "2026-06-12",
+        "INITIAL": "2026-06-15",
+        "FINAL": "2026-08-04",
+        "TRUEUP": "2026-12-07",
+    }
+    assert due() == usual
+    BusinessDayOverride.objects.create(day=date(2026, 6, 12), reason="Storm")
+    assert due() == usual | {"DAM": "2026-06-15", "INITIAL": "2026-06-16"}
+    text = client.get("/api/v1/settlement-calendar/?month=2026-06&format=csv").text
+    assert "\n06/10/2026,real-time,INITIAL,06/15/2026 16:00:00,06/16/2026,\n" in text
+    assert "Tue 2026-06-16" in client.get("/settlement-calendar/?month=2026-06").text
+    assert client.get("/settlement-calendar/?month=13").status_code == 400
+
+
+def test_the_calendars_xml_is_valid_against_ercots_schema(client, shared):
+    content = client.get("/api/v1/settlement-calendar/?month=2026-02&format=xml").content
+    assert len(valid(content, shared / "ercot" / "xsd" / "Settlements_Calendar.xsd")) == 28 * 4
