@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class ElectionsConfig(AppConfig):
+    name = "settlement.elections"
+    verbose_name = "Pricing elections"
