@@ -43,7 +43,9 @@ def overview(request: HttpRequest) -> HttpResponse:
     window = Window.parse(request.GET.dict())
     found = timeliness(reports_for(request.user), window)
     found = [each for each in found if each.report.schedule.timed or each.state is not _IDLE]
-    found.sort(key=lambda each: (each.state not in _TROUBLE, each.report.title))
+    found.sort(
+        key=lambda each: (each.state not in _TROUBLE, -each.counts["due"], each.report.title)
+    )
     # A silence is the whole market's, so it is listed once.
     gaps = {
         (gap, None if gap.state is Outcome.NO_RUN else each.report): None

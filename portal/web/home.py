@@ -28,7 +28,7 @@ from postings.report import Report
 from postings.rows import Rows, postings_for
 from settlement.market import clock
 
-_POSTINGS_SHOWN, _INBOX_SHOWN, _NOTICES_SHOWN = 6, 5, 3
+_POSTINGS_SHOWN, _INBOX_SHOWN, _NOTICES_SHOWN = 6, 6, 3
 _NOTICES_FOR, _NOTICE_FILES = clock.DAY * 14, 30
 _MOST_PRICES = 20
 _HUBS_AND_ZONES = Condition(SETTLEMENT_POINT_PRICES.table.column("point_type"), "IN", ("HU", "LZ"))
@@ -128,5 +128,7 @@ def _inbox(user: Any, reports: list[Report]) -> list[Posting] | None:
     participant = Reader.of(user).participant_id
     if participant is None or not any(report.recipient for report in reports):
         return None
-    own = Posting.objects.visible_to(user).current().filter(recipient=participant)
+    # What comes every few minutes would bury the statements.
+    slugs = [each.slug for each in reports if each.recipient and each.schedule.within >= clock.HOUR]
+    own = Posting.objects.visible_to(user).current().filter(recipient=participant, report__in=slugs)
     return list(own.select_related("run").order_by("-posted_at", "-day", "-id")[:_INBOX_SHOWN])

@@ -33,7 +33,7 @@ from settlement.market import clock
 from settlement.market.models import rules_on
 
 _ROWS_SHOWN, _POSTINGS_SHOWN, _NOTICES_SHOWN = 25, 5, 20
-_CELLS_SHOWN = 1_500
+_CELLS_SHOWN, _FEWEST_ROWS, _FILES_SHOWN = 1_500, 10, 100
 _OF_THE_PAGE = ("plot", "order")
 """Parameters that change how the rows are shown, and not which."""
 _ORDERS = ("newest", "oldest")
@@ -98,10 +98,12 @@ def _days_filter(first: date, last: date) -> dict[str, str]:
 
 
 def _order(query: RowQuery, parameters: QueryDict) -> str:
-    """Unless asked, the newest rows lead while more are still to come."""
+    """Unless asked, the newest rows lead while more are to come, or if they outdate the rest."""
     now = timezone.now()
-    under_way = (query.start is None or query.start < now) and (query.end or now) >= now
-    order = parameters.get("order") or _ORDERS[not under_way]
+    schedule = query.report.schedule
+    under_way = schedule.urgent and (query.start or now) <= now <= (query.end or now)
+    newest = under_way or schedule.snapshot or query.report.packed
+    order = parameters.get("order") or ("newest" if newest else "oldest")
     if order not in _ORDERS:
         raise BadFilter(f"order: {order!r} is not one of {', '.join(_ORDERS)}")
     return order
@@ -123,7 +125,8 @@ def _chart(rows: Rows, absent: list[Notice], parameters: QueryDict) -> dict[str,
 
 def _table(user: Any, rows: Rows, parameters: QueryDict, order: str) -> dict[str, Any]:
     report, query = rows.query.report, rows.query
-    page = rows.page(min(max(_CELLS_SHOWN // len(rows.columns), 10), _ROWS_SHOWN))
+    size = min(max(_CELLS_SHOWN // len(rows.columns), _FEWEST_ROWS), _ROWS_SHOWN)
+    page = rows.page(_FILES_SHOWN if report.packed else size)
     standing = postings_for(user, query).current_at(query.as_of or timezone.now())
     whole = not (rows.query.conditions or "start" in parameters or "end" in parameters)
     return {

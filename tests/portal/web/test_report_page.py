@@ -4,6 +4,7 @@ import pytest
 import time_machine
 
 from postings import series
+from postings.models import Duty
 from tests import market
 from tests.market import AUTUMN, QSES, Unit, at, moments, point_lmps, publish
 from tests.portal.web.reading import legend, link, open_page, rows, strokes, texts, words
@@ -129,3 +130,38 @@ def test_the_two_passes_of_the_repeated_hour_are_told_apart(client):
 def test_a_day_without_rows_says_why(client):
     page = open_page(client, "/reports/settlement-point-prices/?day=2020-01-01")
     assert texts(page, "//*[@id='rows']/p")[0].startswith("Missing. Its deadline has passed")
+
+
+def test_a_projection_charts_its_latest_issue_over_the_time_that_it_is_about(client):
+    header = (
+        "RTDTimestamp,RepeatedHourFlag,IntervalId,IntervalEnding,IntervalRepeatedHourFlag,"
+        "SettlementPoint,SettlementPointType,LMP"
+    )
+    steps = [("00", 1, "05", 11), ("00", 2, "10", 12), ("05", 1, "10", 21), ("05", 2, "15", 22)]
+    market.send(
+        header,
+        [
+            f"06/10/2026 12:{made}:03,N,{step},06/10/2026 12:{ends}:00,N,HB_WEST,HU,{lmp}"
+            for made, step, ends, lmp in steps
+        ],
+    )
+    publish("projected-lmps")
+    assert texts(open_page(client, "/reports/projected-lmps/"), "//g/*/p") == [
+        "Jun 10, 2026, 12:05 to 12:10 CDT 21.00 HB_WEST HU",
+        "Jun 10, 2026, 12:10 to 12:15 CDT 22.00 HB_WEST HU",
+    ]
+    first = client.get("/api/v1/reports/projected-lmps/rows/?utc=true").json()["results"][0]
+    assert list(first.values())[-2:] == ["2026-06-10T17:00:00Z", "2026-06-10T17:05:00Z"]
+
+
+def test_a_period_withheld_in_part_shows_its_rows_and_says_so(client):
+    post({at("12:00"): {"A": 1}})
+    Duty.objects.filter(report="lmp-by-point").update(notice="Too few QSEs in one area.")
+    page = open_page(client, LMPS)
+    assert "withheld. In part: Too few QSEs in one area." in words(page)
+    assert (len(rows(page)), page.xpath("//rect[contains(@class, 'band')]")) == (1, [])
+
+
+def test_a_report_whose_feed_has_not_begun_is_not_called_missing(client):
+    page = open_page(client, "/reports/load-by-weather-zone/?day=2020-01-01")
+    assert texts(page, "//*[@id='rows']/p")[0].startswith("Not yet due. Its feed had not begun")
