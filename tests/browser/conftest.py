@@ -83,7 +83,9 @@ def sign_in(demo, page):
 @pytest.fixture
 def check_accessibility(page):
     def check():
-        found = Axe().run(page).response["violations"]
+        # Preloading would copy stylesheets inline, against the content security policy.
+        options = {"resultTypes": ["violations"], "preload": False}
+        found = Axe().run(page, options=options).response["violations"]
         serious = [each for each in found if each["impact"] in ("serious", "critical")]
         assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], page.url
 

@@ -96,7 +96,7 @@ def test_a_qse_reads_its_inbox_checks_a_checksum_and_pastes_the_query(
     assert int(printed.stdout) == shown
 
 
-def test_a_corrected_posting_shows_what_changed(demo, page, check_accessibility):
+def test_a_new_version_shows_what_changed(demo, page, check_accessibility):
     day, name = yesterday(), "<script>alert(1)</script>"
     query = {"report": "lmp-by-point", "day": day}
 
@@ -106,13 +106,13 @@ def test_a_corrected_posting_shows_what_changed(demo, page, check_accessibility)
         return max(midnight, key=lambda each: each["version"], default=None)
 
     before = eventually(newest, "yesterday's first SCED run was posted")
-    row = f"{day:%m/%d/%Y} 00:00:00,N,{name},-{before['version']}"
+    row = f"{day:%m/%d/%Y} 00:00:00,N,{name}{before['version']},-1"
     demo.send(text(f"{RUN},SettlementPoint,LMP", [row]), demo.logins["staff"][1]).raise_for_status()
     eventually(lambda: newest()["id"] != before["id"], "the new version was posted")
     page.goto(f"/postings/{before['id']}/")
     page.get_by_role("link", name="is current").click()
     expect(page.locator("#changes tbody")).to_contain_text(name)
-    expect(page.locator("#changes tbody")).to_contain_text(f"-{before['version']}.00")
+    expect(page.locator("#changes tbody")).to_contain_text("-1.00")
     check_accessibility()
 
 

@@ -63,8 +63,8 @@ def test_a_name_cannot_break_out_of_the_snippets(client):
 
 
 def test_query_counts_do_not_grow_with_the_rows_on_a_page(client):
-    def grow(runs, points, price):
-        market.point_lmps({run: {f"HB_{n}": price for n in range(points)} for run in runs})
+    def grow(runs, points):
+        market.point_lmps({run: {f"HB_{n}": n for n in range(points)} for run in runs})
         market.adders(dict.fromkeys(runs, 0))
         publish("lmp-by-point", "settlement-point-prices")
         for _ in range(points // 2):
@@ -89,10 +89,10 @@ def test_query_counts_do_not_grow_with_the_rows_on_a_page(client):
         market.register()
         qa = Participant.objects.get(short_name="QA")
         client.force_login(user("a", "QA", ["extracts"]))
-        for price in (1, 2):
-            grow(moments(minutes=5)[:3], 2, price)
+        for points in (1, 2):
+            grow(moments(minutes=5)[:3], points)
         few = count_queries()
-        grow(moments(minutes=5)[:24], 12, 3)
+        grow(moments(minutes=5)[:24], 12)
         assert count_queries() == few
 
 
