@@ -6,6 +6,7 @@ import time
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import time_machine
 from django.test import Client
 
@@ -26,7 +27,8 @@ _TIMES, _TARGET_MS = 3, 200
 def run(folder: Path) -> None:
     portal, market = ercot_size_portal(folder)
     for hour in range(_HOURS):
-        start, frames = _START + clock.HOUR * hour, {}
+        start = _START + clock.HOUR * hour
+        frames: dict[str, pd.DataFrame] = {}
         for system in modules_in(upstream.__name__):
             frames |= system.arrivals(market, start, start + clock.HOUR)
         (folder / "hour.zip").write_bytes(as_zip(frames))

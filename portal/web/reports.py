@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 
 from portal.audit import note_read
 from portal.lookups import report_or_404
+from portal.statements.links import explanation_urls
 from portal.status.timeliness import missing
 from portal.web import charts
 from portal.web.context import Link
@@ -134,6 +135,7 @@ def _table(user: Any, rows: Rows, parameters: QueryDict, order: str) -> dict[str
             page.rows,
             rows.columns,
             lambda column, name: changed(parameters, **{column.header: name}),
+            explanation_urls(report, page.rows, query.as_of),
         ),
         "documents": report.packed and documents(report, page.rows, standing),
         "row_count": sum(part.row_count for part in rows.parts) if whole else None,

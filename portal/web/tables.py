@@ -22,12 +22,16 @@ class Cell(NamedTuple):
 class RowsTable(NamedTuple):
     heads: list[tuple[str, Column]]
     rows: list[tuple[Cell, ...]]
+    explained: bool
 
 
 def table_of(
-    rows: pa.Table, columns: Sequence[Column], only: Callable[[Column, str], str] | None = None
+    rows: pa.Table,
+    columns: Sequence[Column],
+    only: Callable[[Column, str], str] | None = None,
+    explanations: Sequence[str] = (),
 ) -> RowsTable:
-    """`only` gives the address that filters by one name."""
+    """`only` gives the address that filters by one name. `explanations` has an address a row."""
     heads, by_column = [], []
     for column in columns:
         texts = cells.text(rows, column).to_pylist()
@@ -38,4 +42,6 @@ def table_of(
         links = {text: only(column, text) for text in set(texts) if text} if only and linked else {}
         heads.append((style, column))
         by_column.append([Cell(style, text, links.get(text, "")) for text in texts])
-    return RowsTable(heads, list(zip(*by_column, strict=True)))
+    if explanations:
+        by_column.append([Cell("number no-print", "Explain", url) for url in explanations])
+    return RowsTable(heads, list(zip(*by_column, strict=True)), bool(explanations))

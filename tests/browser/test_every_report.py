@@ -27,10 +27,12 @@ def test_each_has_its_page_its_rows_in_every_format_a_posting_and_a_status(page,
             continue
         with_rows += 1
         get(shown.xpath("//*[@id='postings']//tbody//a/@href")[0])
-        header, *lines = csv.reader(io.StringIO(get(address).decode()))
+        _, *lines = csv.reader(io.StringIO(get(address).decode()))
         if not report.packed:
-            first = rows(shown)[0][: len(header)]
+            first = rows(shown)[0]
             assert first == [" ".join(cell.split()) for cell in lines[0]], slug
+        if explanation := link(shown, "Explain"):
+            get(explanation)
         # One name's rows are enough to try the other formats on.
         narrowed = shown.xpath("//*[@id='rows']//tbody//a[starts-with(@href, '?')]/@href")
         query = (

@@ -20,7 +20,10 @@ def texts(page, xpath):
 
 
 def rows(page, within="rows"):
-    return [texts(row, "./td") for row in page.xpath(f"//*[@id='{within}']//tbody/tr")]
+    return [
+        texts(row, "./td[not(a = 'Explain')]")
+        for row in page.xpath(f"//*[@id='{within}']//tbody/tr")
+    ]
 
 
 def link(page, label):

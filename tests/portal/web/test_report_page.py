@@ -165,3 +165,8 @@ def test_a_period_withheld_in_part_shows_its_rows_and_says_so(client):
 def test_a_report_whose_feed_has_not_begun_is_not_called_missing(client):
     page = open_page(client, "/reports/load-by-weather-zone/?day=2020-01-01")
     assert texts(page, "//*[@id='rows']/p")[0].startswith("Not yet due. Its feed had not begun")
+
+
+def test_a_price_links_to_its_explanation(client):
+    post({at("12:00"): {"HB_WEST": 12.34}})
+    assert "12.34" in words(open_page(client, link(open_page(client, LMPS), "Explain")))
