@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from django.http import Http404
+from django.http import Http404, HttpRequest, JsonResponse
+from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -22,6 +23,11 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         # The same words whether it is absent or forbidden.
         error = exceptions.NotFound()
     return exception_handler(error, context)
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    return JsonResponse({"detail": exceptions.NotFound.default_detail}, status=404)
 
 
 def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:

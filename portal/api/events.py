@@ -18,6 +18,16 @@ from postings.filters import check_names
 
 _CONTENT_TYPE = "text/event-stream"
 _RETRY_SECONDS = 30
+_EVENT = {
+    "type": "object",
+    "description": "One event.",
+    "required": ["event", "data"],
+    "properties": {
+        "id": {"type": "string", "description": "The posting's cursor."},
+        "event": {"type": "string", "enum": ["posting", "end"]},
+        "data": {"type": "string", "description": "A Posting as JSON, or why the stream ends."},
+    },
+}
 
 
 class EventStream(StreamingHttpResponse):
@@ -52,7 +62,7 @@ class PostingEvents(FileView):
                 description="The last event that came. It counts before `after`.",
             ),
         ],
-        responses={(200, _CONTENT_TYPE): str, 400: ErrorSerializer, 404: ErrorSerializer},
+        responses={(200, _CONTENT_TYPE): _EVENT, 400: ErrorSerializer, 404: ErrorSerializer},
     )
     def get(self, request: Request) -> EventStream:
         """The change feed as it happens. With no cursor, it starts from now."""

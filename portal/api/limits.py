@@ -21,6 +21,7 @@ from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
 from portal.accounts.models import ApiKey
+from portal.addresses import client_address
 
 logger = logging.getLogger(__name__)
 
@@ -94,7 +95,7 @@ def caller(request: Request) -> str:
         return f"key:{request.auth.pk}"
     if request.user.is_authenticated:
         return f"user:{request.user.pk}"
-    address = request.META.get("REMOTE_ADDR", "")
+    address = client_address(request) or ""
     if ":" in address and "." not in address:  # One IPv6 customer has a whole /64.
         address = str(ip_network((address.partition("%")[0], 64), strict=False))
     return f"address:{address}"

@@ -9,7 +9,7 @@ import logging
 from collections import Counter
 from collections.abc import AsyncGenerator, Collection
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.contrib.sessions.models import Session
 from django.db import connection
@@ -27,6 +27,7 @@ _LOOK_SECONDS = 0.1
 _RECHECK_SECONDS = 1
 _QUIET_SECONDS = 15
 _BATCH = 500
+_NO_COMPANY = -1
 _ENDED = b'event: end\ndata: {"detail":"The key or session of this stream is no longer valid."}\n\n'
 
 
@@ -52,11 +53,8 @@ def news_for(listeners: Collection[Listener], upto: int) -> dict[Listener, bytes
     """The next events of each listener that has any. Moves their cursors on."""
     readers = _readers(listeners)
     changes: dict[tuple[Reader, frozenset[str], int], list[int]] = {}
-    asks = {
-        listener: (reader, listener.slugs, listener.cursor)
-        for listener, reader in readers.items()
-        if listener.cursor < upto
-    }
+    behind = _alike({each: readers[each] for each in readers if each.cursor < upto}, upto)
+    asks = {each: (reader, each.slugs, each.cursor) for each, reader in behind.items()}
     for ask in set(asks.values()):
         reader, slugs, after = ask
         found = Posting.objects.announced_to(reader).filter(cursor__gt=after, cursor__lte=upto)
@@ -77,6 +75,18 @@ def news_for(listeners: Collection[Listener], upto: int) -> dict[Listener, bytes
     for listener, ask in asks.items():  # Last, so that a fault above skips nothing.
         listener.cursor = changes[ask][-1] if len(changes[ask]) == _BATCH else upto
     return news
+
+
+def _alike(readers: dict[Listener, Reader], upto: int) -> dict[Listener, Reader]:
+    """Companies that have nothing of their own coming see the same, so one query serves them."""
+    near = [listener for listener in readers if upto - listener.cursor <= _BATCH]
+    coming = Posting.objects.filter(cursor__gt=min((each.cursor for each in near), default=upto))
+    addressed = {None, *coming.values_list("recipient", flat=True)} if near else set()
+    return readers | {
+        listener: replace(readers[listener], participant_id=_NO_COMPANY)
+        for listener in near
+        if readers[listener].participant_id not in addressed
+    }
 
 
 def _event(posting: Posting, origin: str, staff: bool) -> bytes:

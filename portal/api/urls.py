@@ -1,6 +1,6 @@
-from django.urls import path
+from django.urls import path, re_path
 
-from portal.api import events, postings, reports, rows, submissions
+from portal.api import errors, events, postings, reports, rows, submissions
 
 app_name = "api"
 
@@ -21,4 +21,6 @@ urlpatterns = [
         submissions.SubmissionDownload.as_view(),
         name="submission-download",
     ),
+    # Last. A path without its final slash is left for Django to redirect.
+    re_path(r"/\Z", errors.no_such_route),
 ]

@@ -16,6 +16,7 @@ REPORTS = {
 def cases(world):
     for path in ("/healthz", "/api/schema/", "/api/docs/", "/api/v1/reports/", "/api/v1/postings/"):
         yield Case(path, EVERYONE)
+    yield Case("/api/v1/postings/none/", frozenset())
     yield Case("/api/v1/postings/stream/?after=0", EVERYONE, "sog-price")
     for slug, (admits, shows) in REPORTS.items():
         yield Case(f"/api/v1/reports/{slug}/", admits, slug)

@@ -62,6 +62,7 @@ def test_each_stream_hears_only_its_reports_and_what_its_reader_may_see_now(clie
     market.solar_day()
     readers = {name: market.user(name, "QA", ["extracts"]) for name in ("owner", "demoted")}
     streams = {name: opened(client, **market.bearer(readers[name])) for name in readers}
+    streams["idle"] = opened(client, **market.bearer(market.user("idle", "QC", ["extracts"])))
     streams |= {"anonymous": opened(client), "narrow": opened(client, "?report=sog-price")}
     readers["demoted"].roles = []
     readers["demoted"].save()
@@ -75,6 +76,7 @@ def test_each_stream_hears_only_its_reports_and_what_its_reader_may_see_now(clie
     } == {
         "owner": {public, secure, ("sog-settlement", "QA")},
         "demoted": {public, secure},
+        "idle": {public, secure},
         "anonymous": {public},
         "narrow": set(),
     }

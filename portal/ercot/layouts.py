@@ -1,0 +1,116 @@
+"""ERCOT's names for its row routes, and for their fields in order. tinyercot reads by position.
+
+A field is the column with the same letters, or the one named after `=`.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    source: str
+    """A report's slug, or the stem of a file in a multi-file zip."""
+    fields: str
+
+
+_RUN = "SCEDTimestamp repeatHourFlag"
+_HOUR = "deliveryDate hourEnding"
+_INTERVAL = "deliveryDate deliveryHour deliveryInterval"
+_LINE = "fromStation toStation fromStationkV toStationkV"
+
+_REAL_TIME = [
+    Layout("lmp_node_zone_hub", "lmp-by-point", f"{_RUN} settlementPoint LMP"),
+    Layout(
+        "lmp_electrical_bus",
+        "lmp-by-bus",
+        "SCEDTimestamp repeatedHourFlag electricalBus cappedLMP uncappedLMP",
+    ),
+    Layout(
+        "sced_system_lambda",
+        "system-lambda",
+        "SCEDTimestamp repeatedHourFlag cappedSystemLambda uncappedSystemLambda",
+    ),
+    Layout(
+        "spp_node_zone_hub",
+        "settlement-point-prices",
+        f"{_INTERVAL} settlementPoint=SettlementPointName settlementPointType"
+        " settlementPointPrice DSTFlag",
+    ),
+    Layout("rt_price_adder_sced", "price-adders-by-run", f"{_RUN} systemLambda"),
+    Layout(
+        "rt_15min_price_adders",
+        "price-adders-by-interval",
+        f"{_INTERVAL} RTRDPA RTRDPRU RTRDPRD RTRDPRRS RTRDPECRS RTRDPNS repeatHourFlag",
+    ),
+    Layout(
+        "rtd_lmp_node_zone_hub",
+        "projected-lmps",
+        "RTDTimestamp repeatHourFlag intervalId intervalEnding"
+        " intervalRepeatHourFlag=IntervalRepeatedHourFlag settlementPoint settlementPointType LMP",
+    ),
+    Layout(
+        "shdw_prices_bnd_trns_const",
+        "sced-shadow-prices",
+        "SCEDTimestamp repeatedHourFlag constraintID constraintName contingencyName shadowPrice"
+        f" maxShadowPrice limit value violatedMW {_LINE} CCTStatus",
+    ),
+    Layout(
+        "rt_price_sog",
+        "sog-price",
+        f"{_INTERVAL} resourceType resourceName meterName meterPrice DSTFlag",
+    ),
+    Layout(
+        "lmp_sog_price_adders",
+        "sog-lmp",
+        f"{_RUN} resourceType resourceName stationName voltageLevel meterName meterLMP RTRDPA"
+        " finalLMP",
+    ),
+]
+
+_LOAD = [
+    Layout(
+        "act_sys_load_by_wzn",
+        "load-by-weather-zone",
+        "operatingDay=OperDay hourEnding coast east farWest north northC southern southC west"
+        " total DSTFlag",
+    ),
+    Layout(
+        "act_sys_load_by_fzn",
+        "load-by-forecast-zone",
+        "operatingDay=OperDay hourEnding north south west houston total DSTFlag",
+    ),
+    Layout(
+        "lf_by_model_weather_zone",
+        "load-forecast-by-model",
+        f"postedDatetime=IssueTime {_HOUR} coast east farWest north northCentral southCentral"
+        " southern west systemTotal model inUseFlag DSTFlag",
+    ),
+    Layout("system_wide_demand", "system-demand", "deliveryDate timeEnding demand DSTFlag"),
+]
+
+_DAY_AHEAD = [
+    Layout(
+        "dam_stlmnt_pnt_prices",
+        "dam-point-prices",
+        f"{_HOUR} settlementPoint settlementPointPrice DSTFlag",
+    ),
+    Layout("dam_hourly_lmp", "dam-bus-lmps", f"{_HOUR} busName LMP DSTFlag"),
+    Layout("dam_clear_price_for_cap", "dam-mcpcs", f"{_HOUR} ancillaryType MCPC DSTFlag"),
+    Layout("dam_system_lambda", "dam-system-lambda", f"{_HOUR} systemLambda DSTFlag"),
+    Layout(
+        "dam_shadow_prices",
+        "dam-shadow-prices",
+        f"{_HOUR} constraintId constraintName contingencyName constraintLimit constraintValue"
+        f" violationAmount shadowPrice {_LINE} deliveryTime DSTFlag",
+    ),
+]
+
+LAYOUTS = {layout.source: layout for layout in (*_REAL_TIME, *_LOAD, *_DAY_AHEAD)}
+
+EARLIER_NAMES = {
+    "LMP": "cappedLMP",
+    "systemLambda": "cappedSystemLambda",
+    "repeatHourFlag": "repeatedHourFlag",
+}
+"""Clients still filter by these."""

@@ -1,0 +1,100 @@
+"""Numbered pages of an artifact's rows, with their total, as ERCOT's clients ask for them."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+import pyarrow as pa
+
+from postings.filters import RowQuery
+from postings.row_files import RowFile, source
+from postings.rows import condition_sql, postings_for, value_sql
+from settlement.tables import duck
+from settlement.tables.columns import Column
+
+_PERIODS_AT_ONCE = 600
+
+
+@dataclass
+class _Period:
+    start: datetime
+    files: list[RowFile] = field(default_factory=list)
+    count: int = 0
+
+
+class NumberedRows:
+    def __init__(self, user: Any, query: RowQuery) -> None:
+        self._query, self._table = query, query.report.table
+        postings = postings_for(user, query).current().order_by("period_start")
+        found = postings.values_list(
+            "period_start", "row_count", "layout", "id", "rows_file", "compacted"
+        )
+        self._periods = [
+            _Period(start, [RowFile(*each[3:]) for each in parts], sum(each[1] for each in parts))
+            for start, group in groupby(found, lambda each: each[0])
+            for parts in [list(group)]
+        ]
+        self.headers = {h for layout in {each[2] for each in found} for h in layout.split(",")}
+        # A posting says how many rows it has. Only the span's ends can cut one short.
+        ends = [*self._periods[:1], *self._periods[1:][-1:]]
+        unsure = self._periods if query.conditions else ends
+        for first in range(0, len(unsure), _PERIODS_AT_ONCE):
+            self._count(unsure[first : first + _PERIODS_AT_ONCE])
+        self._periods = [period for period in self._periods if period.count]
+        self.total = sum(period.count for period in self._periods)
+
+    def page(self, rows: slice, sort: Column | None, descending: bool) -> pa.Table:
+        """In the order of `sort`, or else of time. The key breaks ties."""
+        table, periods, skip = self._table, self._periods, rows.start
+        if sort is None:
+            periods, skip = _holding(periods[::-1] if descending else periods, rows)
+        if not periods or rows.start >= self.total:
+            return table.schema.empty_table()
+        first = value_sql(sort) if sort else f'"{table.time}"'
+        order = [f"{first} {'DESC' if descending else 'ASC'}", *(f'"{f}"' for f in table.key)]
+        fields = ", ".join(f'"{name}"' for name in table.schema.names)
+        sql, parameters = self._matching(periods)
+        sql += f" ORDER BY {', '.join(order)} LIMIT {rows.stop - rows.start:d} OFFSET {skip:d}"
+        return duck.query(f"SELECT {fields} {sql}", parameters).cast(table.schema)
+
+    def _count(self, periods: Sequence[_Period]) -> None:
+        sql, parameters = self._matching(periods)
+        counts = duck.query(f'SELECT "{self._table.time}", count(*) {sql} GROUP BY 1', parameters)
+        starts = [period.start for period in periods]
+        for period in periods:
+            period.count = 0
+        for moment, count in zip(*counts.to_pydict().values(), strict=True):
+            periods[bisect_right(starts, moment) - 1].count += count
+
+    def _matching(self, periods: Sequence[_Period]) -> tuple[str, list]:
+        table, query = self._table, self._query
+        sql, parameters = source(table, [file for period in periods for file in period.files])
+        # A client reads by position, so a renamed column also has the days before its new name.
+        renamed = [
+            f'coalesce("{column.field}", "{column.source}") AS "{column.field}"'
+            for column in table.every_column
+            if column.since and column.source in table.schema.names
+        ]
+        if renamed:
+            sql = f"(SELECT * REPLACE ({', '.join(renamed)}) FROM {sql})"
+        bounds = {f'"{table.time}" >= ?': query.start, f'"{table.time}" < ?': query.end}
+        where = [test for test, bound in bounds.items() if bound]
+        where += [condition_sql(condition) for condition in query.conditions]
+        parameters += filter(None, bounds.values())
+        parameters += [value for condition in query.conditions for value in condition.values]
+        return f"FROM {sql} WHERE {' AND '.join(where) or 'true'}", parameters
+
+
+def _holding(periods: Sequence[_Period], rows: slice) -> tuple[list[_Period], int]:
+    """The periods that those rows lie in, and how many of their rows come before."""
+    needed, passed, skip = [], 0, rows.start
+    for period in periods:
+        if passed + period.count <= rows.start:
+            skip -= period.count
+        elif passed < rows.stop:
+            needed.append(period)
+        passed += period.count
+    return needed, skip
