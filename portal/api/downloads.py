@@ -1,17 +1,20 @@
-"""Hands out a posting's file, with validators, ranges and the right to cache it (RFC 9110)."""
+"""Hands out files, with validators, ranges and the right to cache it (RFC 9110)."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase, JsonResponse, StreamingHttpResponse
 from django.utils.cache import get_conditional_response
+from django.utils.crypto import salted_hmac
 from django.utils.http import content_disposition_header, http_date
 
 from portal.audit import note_read
 from postings.areas import Reader
 from postings.models import Posting
+from postings.report import Report
+from postings.rows import Rows
 from settlement.tables import files
 
 _BLOCK = 1 << 18
@@ -30,12 +33,32 @@ def posting_file(request: Any, posting: Posting) -> HttpResponseBase:
     if response.status_code < 400:
         for name, value in validators.items():
             response[name] = value
-        # A session's answer may carry its cookie. And a cache must ask each time, or it would go
-        # on serving a posting that has been withdrawn.
-        by_session = request.user.is_authenticated and not getattr(request, "auth", None)
-        if posting.declaration.admits(Reader()) and not (posting.withdrawn_at or by_session):
-            response["Cache-Control"] = "public, no-cache"
+        if not posting.withdrawn_at:
+            _share_if_public(request, response, posting.declaration)
     return response
+
+
+def rows_file(request: Any, rows: Rows, write: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+    """Rows as a file, which is the same for as long as the same postings answer the query."""
+    if not rows.any_posted:  # The reason that there are none may change.
+        return write()
+    made_from = [request.get_full_path(), [part.file.posting for part in rows.parts]]
+    # Weak, since a workbook holds the time at which it was written.
+    etag = f'W/"{salted_hmac("rows", str(made_from), algorithm="sha256").hexdigest()}"'
+    unchanged = get_conditional_response(request, etag)
+    response = unchanged if unchanged and unchanged.status_code == 304 else write()
+    response["ETag"] = etag
+    if not Reader.of(request.user).staff:  # With `as_of`, staff read withdrawn rows.
+        _share_if_public(request, response, rows.query.report)
+    return response
+
+
+def _share_if_public(request: Any, response: HttpResponseBase, report: Report) -> None:
+    # A session's answer may carry its cookie. And a cache must ask each time, or it would go on
+    # serving a posting that has been withdrawn.
+    by_session = request.user.is_authenticated and not getattr(request, "auth", None)
+    if report.admits(Reader()) and not by_session:
+        response["Cache-Control"] = "public, no-cache"
 
 
 def blocks(path: Path, span: range) -> Iterator[bytes]:
