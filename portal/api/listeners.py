@@ -99,10 +99,8 @@ def _readers(listeners: Collection[Listener]) -> dict[Listener, Reader]:
     now = timezone.now()
     users = User.objects.filter(is_active=True).select_related("participant")
     by_id = users.in_bulk({each.user_id for each in listeners if each.user_id})
-    keys = ApiKey.objects.filter(pk__in={each.key_id for each in listeners if each.key_id})
-    live_keys = set(
-        keys.filter(revoked_at=None).exclude(expires_at__lte=now).values_list("pk", flat=True)
-    )
+    keys = ApiKey.in_force(now).filter(pk__in={each.key_id for each in listeners if each.key_id})
+    live_keys = set(keys.values_list("pk", flat=True))
     sessions = Session.objects.filter(pk__in={e.session[0] for e in listeners if e.session[0]})
     live_sessions = set(sessions.filter(expire_date__gt=now).values_list("pk", flat=True))
     readers = {}

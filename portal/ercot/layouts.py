@@ -16,7 +16,8 @@ class Layout:
 
 _RUN = "SCEDTimestamp repeatHourFlag"
 _HOUR = "deliveryDate hourEnding"
-_INTERVAL = "deliveryDate deliveryHour deliveryInterval"
+_HOUR_AS_NUMBER = "deliveryDate deliveryHour"
+_INTERVAL = f"{_HOUR_AS_NUMBER} deliveryInterval"
 _LINE = "fromStation toStation fromStationkV toStationkV"
 
 _REAL_TIME = [
@@ -47,7 +48,26 @@ _REAL_TIME = [
         "rtd_lmp_node_zone_hub",
         "projected-lmps",
         "RTDTimestamp repeatHourFlag intervalId intervalEnding"
-        " intervalRepeatHourFlag=IntervalRepeatedHourFlag settlementPoint settlementPointType LMP",
+        " intervalRepeatHourFlag settlementPoint settlementPointType LMP",
+    ),
+    Layout(
+        "rtd_price_adders",
+        "projected-adders",
+        "RTDTimestamp repeatHourFlag intervalID intervalEnding IERepeatHourFlag systemLambda RTRDPA"
+        " RTRDPARUS RTRDPARDS RTRDPARRS RTRDPAECRS RTRDPANSS RTRRUC RTRRMR RTDNCLR RTDERS"
+        " RTDCTIEImport RTDCTIEExport RTBLTImport RTBLTExport RTOLLSL RTOLHSL",
+    ),
+    Layout(
+        "rtd_ind_mcpc",
+        "projected-mcpcs",
+        "RTDTimestamp repeatHourFlag intervalId intervalEnding"
+        " intervalRepeatHourFlag=IntervalEndingRepeatedHourFlag REGUP REGDN RRS ECRS NSPIN",
+    ),
+    Layout("rt_clear_price_cap_sced", "sced-mcpcs", f"{_RUN} ASType MCPC"),
+    Layout(
+        "rt_clear_price_cap",
+        "interval-mcpcs",
+        f"{_HOUR_AS_NUMBER} deliveryInt=DeliveryInterval repeatHourFlag ASType MCPC",
     ),
     Layout(
         "shdw_prices_bnd_trns_const",
@@ -85,6 +105,17 @@ _LOAD = [
         "load-forecast-by-model",
         f"postedDatetime=IssueTime {_HOUR} coast east farWest north northCentral southCentral"
         " southern west systemTotal model inUseFlag DSTFlag",
+    ),
+    Layout(
+        "lf_by_model_study_area",
+        "load-forecast-by-study-area",
+        f"postedDatetime=IssueTime {_HOUR} valley model DSTFlag",
+    ),
+    Layout(
+        "load_distribution_factors",
+        "load-distribution-factors",
+        "postedDatetime=IssueTime LDFDate LDFHour substation distributionFactor loadId"
+        " MVARDistributionFactor MRIDLoad DSTFlag",
     ),
     Layout("system_wide_demand", "system-demand", "deliveryDate timeEnding demand DSTFlag"),
 ]

@@ -35,8 +35,7 @@ def _key_of(token: str, use: str) -> ApiKey | None:
         number = signing.TimestampSigner(salt=f"ercot-{use}").unsign(token, _LIFETIMES[use])
     except signing.BadSignature:
         return None
-    keys = ApiKey.objects.filter(pk=number, revoked_at=None, user__is_active=True)
-    return keys.exclude(expires_at__lte=timezone.now()).select_related("user").first()
+    return ApiKey.in_force(timezone.now()).filter(pk=number).select_related("user").first()
 
 
 class TokenOrKeyAuthentication(ApiKeyAuthentication):

@@ -3,10 +3,7 @@
 import hashlib
 import os
 import socket
-import subprocess
-import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -15,7 +12,8 @@ from django.http import HttpResponse, JsonResponse, StreamingHttpResponse
 from django.urls import path
 from django.views.decorators.csrf import csrf_exempt
 
-from tests.system.portal import PATIENCE_SECONDS, eventually, free_port
+from tests.system.portal import PATIENCE_SECONDS, eventually
+from tests.system.web import web_server
 
 pytestmark = pytest.mark.xdist_group("gateway")
 
@@ -54,25 +52,14 @@ urlpatterns = [
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("gateway"), free_port()
+    folder = tmp_path_factory.mktemp("gateway")
     (folder / "trial.py").write_text(
         f"from portal.settings import *\nROOT_URLCONF = {__name__!r}\nMIDDLEWARE = []\n"
     )
     own = {"DJANGO_SETTINGS_MODULE": "trial", "GRIDPOST_HOME": str(folder / "home")}
     own["PYTHONPATH"] = os.pathsep.join([str(folder), str(Path(__file__).parents[2])])
-    words = f"-m granian --interface asginl --port {port} portal.asgi:application".split()
-
-    def answers():
-        assert server.poll() is None
-        with suppress(requests.ConnectionError):
-            return requests.get(f"http://127.0.0.1:{port}/progress").ok
-
-    with subprocess.Popen([sys.executable, *words], env=os.environ | own) as server:
-        try:
-            eventually(answers, "the server started")
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            server.terminate()
+    with web_server(os.environ | own) as address:
+        yield address
 
 
 def test_a_download_is_made_no_faster_than_it_is_read_and_stops_when_its_reader_leaves(url):
