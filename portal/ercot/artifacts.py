@@ -21,6 +21,7 @@ _DATA_TYPES = {
     Kind.INTERVAL: "INTEGER",
     Kind.REPEATED: "BOOLEAN",
 }
+_TO_ISO = r"'^(..)/(..)/(....) ', '\3-\1-\2T'"
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,25 @@ class Field:
     column: Column
     retired: bool = False
     """Whether it is given only where some posting in the answer has it."""
+    ercot_type: str = ""
+    """Where that is not the column's."""
 
     @property
     def data_type(self) -> str:
         as_clock = self.column.kind is Kind.HOUR and ":" in self.column.spelling
-        return "VARCHAR" if as_clock else _DATA_TYPES[self.column.kind]
+        return self.ercot_type or ("VARCHAR" if as_clock else _DATA_TYPES[self.column.kind])
+
+    @property
+    def searchable(self) -> bool:
+        return self.data_type != "TIME"
 
     @property
     def has_range(self) -> bool:
-        return self.data_type not in ("VARCHAR", "BOOLEAN")
+        return self.data_type not in ("VARCHAR", "BOOLEAN", "TIME")
+
+    @property
+    def is_time_as_text(self) -> bool:
+        return self.data_type == "DATETIME" and self.column.kind is Kind.TEXT
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,21 @@ class Artifact:
     fields: tuple[Field, ...]
     only: Mapping[str, str] = field(default_factory=dict)
     """For a file that holds some of a report's rows: their values, by field."""
+
+    @property
+    def restated(self) -> dict[str, str]:
+        """SQL for the stored fields that are not given as they are."""
+        # A client reads by position, so a renamed column also has the days before its new name.
+        renamed = {
+            column.field: f'coalesce("{column.field}", "{column.source}")'
+            for column in self.report.table.every_column
+            if column.since and column.source in self.report.table.schema.names
+        }
+        return renamed | {
+            each.column.field: f"""regexp_replace("{each.column.field}", {_TO_ISO})"""
+            for each in self.fields
+            if each.is_time_as_text
+        }
 
 
 def artifacts_of(reports: Iterable[Report]) -> dict[str, Artifact]:
@@ -73,9 +99,9 @@ def _fields(member: Member, named: str = "") -> tuple[Field, ...]:
     columns.sort(key=lambda column: bool(column.until))
     by_letters = {_letters(member.headers.get(c.header, c.header)): c for c in reversed(columns)}
     fields = []
-    for name, _, header in (word.partition("=") for word in named.split()):
+    for name, header, ercot_type in re.findall(r"(\w+)(?:=(\w+))?(?::(\w+))?", named):
         letters = _letters(header or name).replace("repeathour", "repeatedhour")
-        fields.append(Field(name, by_letters[letters]))
+        fields.append(Field(name, by_letters[letters], ercot_type=ercot_type))
     for column in columns:
         shown = {(each.column.source or each.column.field, each.column.kind) for each in fields}
         if (column.field, column.kind) not in shown and all(f.column != column for f in fields):

@@ -1,6 +1,7 @@
 """ERCOT's names for its row routes, and for their fields in order. tinyercot reads by position.
 
-A field is the column with the same letters, or the one named after `=`.
+A field is the column with the same letters, or the one named after `=`. Its type is the
+column's, or the one after `:`.
 """
 
 from dataclasses import dataclass
@@ -133,7 +134,7 @@ _DAY_AHEAD = [
         "dam_shadow_prices",
         "dam-shadow-prices",
         f"{_HOUR} constraintId constraintName contingencyName constraintLimit constraintValue"
-        f" violationAmount shadowPrice {_LINE} deliveryTime DSTFlag",
+        f" violationAmount shadowPrice {_LINE} deliveryTime:DATETIME DSTFlag",
     ),
 ]
 

@@ -1,7 +1,7 @@
 """Numbered pages of an artifact's rows, with their total, as ERCOT's clients ask for them."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
@@ -26,8 +26,8 @@ class _Period:
 
 
 class NumberedRows:
-    def __init__(self, user: Any, query: RowQuery) -> None:
-        self._query, self._table = query, query.report.table
+    def __init__(self, user: Any, query: RowQuery, restated: Mapping[str, str]) -> None:
+        self._query, self._table, self._restated = query, query.report.table, restated
         postings = postings_for(user, query).current().order_by("period_start")
         found = postings.values_list(
             "period_start", "row_count", "layout", "id", "rows_file", "compacted"
@@ -72,14 +72,8 @@ class NumberedRows:
     def _matching(self, periods: Sequence[_Period]) -> tuple[str, list]:
         table, query = self._table, self._query
         sql, parameters = source(table, [file for period in periods for file in period.files])
-        # A client reads by position, so a renamed column also has the days before its new name.
-        renamed = [
-            f'coalesce("{column.field}", "{column.source}") AS "{column.field}"'
-            for column in table.every_column
-            if column.since and column.source in table.schema.names
-        ]
-        if renamed:
-            sql = f"(SELECT * REPLACE ({', '.join(renamed)}) FROM {sql})"
+        if restated := [f'{value} AS "{name}"' for name, value in self._restated.items()]:
+            sql = f"(SELECT * REPLACE ({', '.join(restated)}) FROM {sql})"
         bounds = {f'"{table.time}" >= ?': query.start, f'"{table.time}" < ?': query.end}
         where = [test for test, bound in bounds.items() if bound]
         where += [condition_sql(condition) for condition in query.conditions]

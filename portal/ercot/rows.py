@@ -44,7 +44,7 @@ class ArtifactRows(PublicView):
         filters = _filters(artifact)
         paging = Paging.of(request, [*filters, "sort", "dir"], _LARGEST_PAGE)
         sort, descending = _order(artifact, filters, paging.filters)
-        found = NumberedRows(ANYONE, _query(artifact, filters, paging.filters))
+        found = NumberedRows(ANYONE, _query(artifact, filters, paging.filters), artifact.restated)
         rows = found.page(
             paging.rows, None if _is_time(artifact, sort) else sort.column, descending
         )
@@ -73,7 +73,7 @@ def _filters(artifact: Artifact) -> Filters:
         name + suffix: (field, operator)
         for name, field in (earlier | fields).items()
         for suffix, operator in _OPERATORS.items()
-        if field.has_range or not suffix
+        if field.has_range or (field.searchable and not suffix)
     }
 
 
@@ -116,7 +116,8 @@ def _query(artifact: Artifact, filters: Filters, given: Mapping[str, str]) -> Ro
 
 def _value(field: Field, upper: bool, text: str) -> Any:
     if field.data_type == "DATETIME":
-        return parse_bound(text, upper)
+        moment = parse_bound(text, upper)
+        return wall_clock(moment) if field.is_time_as_text else moment
     if field.data_type == "DATE":
         return parse_day(text)
     return parse_cell(text, field.column.but(optional=False, blank=False, choices=()))
@@ -128,8 +129,8 @@ def _described(field: Field, place: int) -> dict[str, Any]:
         "label": field.column.header,
         "cardinality": place,
         "dataType": field.data_type,
-        "searchable": True,
-        "sortable": True,
+        "searchable": field.searchable,
+        "sortable": field.searchable,
         "hasRange": field.has_range,
     }
 
@@ -151,9 +152,11 @@ def _json_cells(rows: pa.Table, field: Field) -> pa.Array:
     else:
         values = cells.typed_table(rows, [field.column])[0].combine_chunks()
     encoded = values.dictionary_encode()
-    distinct = [json.dumps(each, default=_spelled) for each in encoded.dictionary.to_pylist()]
+    spelled = partial(_spelled, field)
+    distinct = [json.dumps(each, default=spelled) for each in encoded.dictionary.to_pylist()]
     return pa.array(distinct, pa.string()).take(encoded.indices).fill_null("null")
 
 
-def _spelled(value: date) -> str:
-    return wall_clock(value) if isinstance(value, datetime) else value.isoformat()
+def _spelled(field: Field, value: date) -> str:
+    text = wall_clock(value) if isinstance(value, datetime) else value.isoformat()
+    return text.partition("T")[2] if field.data_type == "TIME" else text

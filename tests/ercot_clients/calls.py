@@ -103,6 +103,11 @@ def whole_day(day):
     return {"date": str(day), "end": str(day + timedelta(days=1))}
 
 
+def an_hour_later(day):
+    """For files that are posted after their hour."""
+    return {name: f"{value} 00:59" for name, value in whole_day(day).items()}
+
+
 def real_time():
     point, columns = sheets.POINT_LMPS.rows, "SCED Timestamp,Location,LMP"
     yield from mis("get_lmp_by_settlement_point", point, columns)
@@ -137,7 +142,8 @@ def real_time():
 
     shadow = picked(sheets.SCED_SHADOW_PRICES.rows, 2, 4, 6)
     columns = "SCED Timestamp,Constraint Name,Shadow Price,Limit"
-    yield from api("get_shadow_prices_sced", shadow, columns, in_standard_time(shadow))
+    yield Call("ErcotAPI", "get_shadow_prices_sced", in_standard_time(shadow), columns)
+    yield from archive("get_shadow_prices_sced", shadow, columns, arguments=an_hour_later)
     yield from tiny(
         "np6_86_cd.shdw_prices_bnd_trns_const", sheets.SCED_SHADOW_PRICES, "SCEDTimestamp"
     )

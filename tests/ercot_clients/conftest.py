@@ -3,6 +3,8 @@
 import json
 import os
 import subprocess
+import time
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -14,11 +16,13 @@ from tests.system.web import web_server
 
 PYTHON = Path(__file__).resolve().parents[2] / ".venv-clients/bin/python"
 # Late enough for the autumn day's 60-day disclosure.
-_CLOCK = "import time_machine\ntime_machine.travel('2027-01-15T18:00:00+00:00').start()\n"
+NOW = datetime(2027, 1, 15, 18, tzinfo=UTC)
 
 
 def loaded_portal(folder):
-    (folder / "sitecustomize.py").write_text(_CLOCK)
+    ahead = NOW.timestamp() - time.time()
+    travel = f"import time, time_machine\ntime_machine.travel(time.time() + {ahead}).start()\n"
+    (folder / "sitecustomize.py").write_text(travel)
     paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
     settings = {"PYTHONPATH": paths, "DJANGO_SETTINGS_MODULE": "portal.settings"}
     portal = Portal(folder / "home", settings=settings | {"GRIDPOST_MIS_DAYS": "400"})

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 
 PAGE_SIZE = 10
 USER = "reader"
+LOOP = asyncio.Runner()  # One for all calls: tinyercot keeps its connections.
 
 
 class LeftLoopback(BaseException):
@@ -59,7 +60,7 @@ def tinyercot_rows(module, call):
     async def gathered():
         return [row async for row in rows]
 
-    rows = asyncio.run(gathered()) if name.endswith("_async") else rows
+    rows = LOOP.run(gathered()) if name.endswith("_async") else rows
     return [list(row.model_dump().values()) for row in rows]
 
 

@@ -51,15 +51,15 @@ class Sheet:
     times: Callable
     figures: Callable
     """From a moment's number in its day, the rows' other cells."""
-    feed: str = ""
-    """Its feed's name, where the header does not tell."""
+    otherwise: Callable = lambda moment: {}
+    """The time cells that it spells in its own way."""
 
     def rows(self, day):
         numbered = enumerate(self.times(day))
         return [(moment, *row) for number, moment in numbered for row in self.figures(number)]
 
     def cells(self, row):
-        times, others = time_cells(row[0]), iter(row[1:])
+        times, others = time_cells(row[0]) | self.otherwise(row[0]), iter(row[1:])
         return {
             name: times[name] if name in times else next(others) for name in self.header.split(",")
         }
@@ -114,6 +114,7 @@ FORECASTS = Sheet(
     "SystemTotal,Model,InUseFlag,DSTFlag",
     hours,
     lambda n: [(*series(9)(n)[0], "A3", "Y")],
+    lambda moment: {"HourEnding": time_cells(moment)["HourEnding"].removeprefix("0")},
 )
 DAM_PRICES = Sheet(
     f"{_HOUR},SettlementPoint,SettlementPointPrice,DSTFlag",
@@ -135,15 +136,12 @@ DAM_SHADOW_PRICES = Sheet(
 )
 
 
-class _ByItsEnd(Sheet):
-    """System-wide demand has the date and the flag of its interval's end."""
-
-    def cells(self, row):
-        end = time_cells(row[0] + timedelta(minutes=15))
-        return super().cells(row) | {name: end[name] for name in ("DeliveryDate", "DSTFlag")}
+def _by_its_end(moment):
+    end = time_cells(moment + timedelta(minutes=15))
+    return {name: end[name] for name in ("DeliveryDate", "DSTFlag")}
 
 
-DEMAND = _ByItsEnd("DeliveryDate,TimeEnding,Demand,DSTFlag", moments, series(1))
+DEMAND = Sheet("DeliveryDate,TimeEnding,Demand,DSTFlag", moments, series(1), _by_its_end)
 
 BUS_MAP = text(
     "ELECTRICAL_BUS,NODE_NAME,PSSE_BUS_NAME,VOLTAGE_LEVEL,SUBSTATION,SETTLEMENT_LOAD_ZONE,"

@@ -136,6 +136,17 @@ def test_the_columns_of_an_earlier_layout_come_last_and_only_for_its_days(client
     assert adders == [[3, None], [None, 1]]
 
 
+def test_a_time_that_is_kept_as_text_is_given_and_filtered_as_a_time(client):
+    header = "DeliveryDate,HourEnding,ConstraintID,ConstraintName,ContingencyName,ConstraintLimit,"
+    header += "ConstraintValue,ViolationAmount,ShadowPrice,FromStation,ToStation,FromStationkV,"
+    rows = [f"06/10/2026,0{n}:00,1,LINE,STORM,9,9,0,5,,,,,06/10/2026 0{n}:00:00" for n in (1, 2)]
+    market.send(f"{header}ToStationkV,DeliveryTime", rows)
+    market.publish("dam-shadow-prices")
+    path = f"{API}/np4-191-cd/dam_shadow_prices"
+    [row] = cells(client, path, deliveryTimeFrom="2026-06-10 01:30:00")
+    assert row[9:] == ["", "", None, None, "2026-06-10T02:00:00", False]
+
+
 @pytest.mark.parametrize(
     "query",
     [
