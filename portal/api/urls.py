@@ -22,5 +22,5 @@ urlpatterns = [
         name="submission-download",
     ),
     # Last. A path without its final slash is left for Django to redirect.
-    re_path(r"/\Z", errors.no_such_route),
+    re_path(r"^.*/\Z", errors.no_such_route),
 ]
