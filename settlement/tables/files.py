@@ -6,6 +6,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
@@ -17,6 +18,8 @@ from settlement.tables import bucket
 
 ROW_GROUP_ROWS = 60_000
 PARQUET_OPTIONS = {"compression": "zstd", "store_decimal_as_integer": True}
+
+_unsynced: ContextVar[set[Path] | None] = ContextVar("unsynced", default=None)
 
 
 def new_name(folder: str, suffix: str) -> str:
@@ -36,6 +39,19 @@ def writing(name: str) -> Iterator[BinaryIO]:
     with _writing_here(name) as file:
         yield file
     _keep(name)
+
+
+@contextmanager
+def syncing_once() -> Iterator[None]:
+    """For many files before one commit: each folder is synced once, on the way out."""
+    folders: set[Path] = set()
+    token = _unsynced.set(folders)
+    try:
+        yield
+    finally:
+        _unsynced.reset(token)
+    for folder in folders:
+        _sync_folder(folder)
 
 
 def write(name: str, content: bytes) -> None:
@@ -119,7 +135,10 @@ def _writing_here(name: str) -> Iterator[BinaryIO]:
 
 def _keep(name: str) -> None:
     path = settings.FILES_ROOT / name
-    _sync_folder(path.parent)
+    if (later := _unsynced.get()) is None:
+        _sync_folder(path.parent)
+    else:
+        later.add(path.parent)
     if bucket.in_use():
         bucket.put(name, path)
 
