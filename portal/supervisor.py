@@ -137,13 +137,14 @@ def _check_port(host: str, port: int) -> None:
 
 def _await_web(host: str, port: int, services: list[Service], stopping: threading.Event) -> None:
     deadline = time.monotonic() + _START_SECONDS
+    name = settings.ALLOWED_HOSTS[0].lstrip(".").replace("*", "localhost")
     while not stopping.wait(0.1):
         if dead := [service.name for service in services if not service.running]:
             raise CannotServe(f"the {dead[0]} did not start")
         if time.monotonic() > deadline:
             raise CannotServe(f"the web server did not answer within {_START_SECONDS} seconds")
         with suppress(OSError), socket.create_connection((host, port), timeout=1) as connection:
-            connection.sendall(b"GET /healthz HTTP/1.0\r\nHost: localhost\r\n\r\n")
+            connection.sendall(f"GET /healthz HTTP/1.0\r\nHost: {name}\r\n\r\n".encode())
             if connection.recv(1):
                 return
 

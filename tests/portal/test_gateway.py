@@ -4,6 +4,7 @@ import hashlib
 import os
 import socket
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -12,12 +13,13 @@ from django.http import HttpResponse, JsonResponse, StreamingHttpResponse
 from django.urls import path
 from django.views.decorators.csrf import csrf_exempt
 
-from tests.system.portal import PATIENCE_SECONDS, eventually
+from tests.system.portal import eventually
 from tests.system.web import web_server
 
 pytestmark = pytest.mark.xdist_group("gateway")
 
 MEGABYTES = 500
+PATIENCE = 100  # Seconds: less than the gateway waits before it drops a stalled reader.
 progress = {"made": 0, "closed": False}
 
 
@@ -45,6 +47,7 @@ def upload(request):
 
 
 urlpatterns = [
+    path("small", lambda request: StreamingHttpResponse([b"one", b"", b"two"])),
     *(path(view.__name__, view) for view in (large, broken, upload)),
     path("progress", lambda request: JsonResponse(progress)),
 ]
@@ -63,16 +66,24 @@ def url(tmp_path_factory):
 
 
 def test_a_download_is_made_no_faster_than_it_is_read_and_stops_when_its_reader_leaves(url):
-    with requests.get(f"{url}/large", stream=True, timeout=PATIENCE_SECONDS) as download:
+    with requests.get(f"{url}/large", stream=True, timeout=PATIENCE) as download:
         assert len(download.raw.read(1 << 21)) == 1 << 21
         time.sleep(1)
     eventually(lambda: requests.get(f"{url}/progress").json()["closed"], "the download stopped")
     assert requests.get(f"{url}/progress").json()["made"] < MEGABYTES / 5
 
 
+def test_pages_and_downloads_answer_while_more_readers_stall_than_there_are_threads(url):
+    with ExitStack() as stalled:
+        for _ in range(30):
+            stalled.enter_context(requests.get(f"{url}/large", stream=True, timeout=PATIENCE))
+        assert requests.get(f"{url}/progress", timeout=PATIENCE).ok
+        assert requests.get(f"{url}/small", timeout=PATIENCE).content == b"onetwo"
+
+
 def test_a_download_that_fails_midway_does_not_look_whole(url):
     with pytest.raises((requests.ConnectionError, requests.exceptions.ChunkedEncodingError)):
-        requests.get(f"{url}/broken", timeout=PATIENCE_SECONDS)
+        requests.get(f"{url}/broken", timeout=PATIENCE)
 
 
 def test_a_large_upload_arrives_whole_and_each_cookie_is_set(url):
@@ -89,4 +100,4 @@ def test_uploads_that_are_cut_off_give_their_threads_back(url):
         with socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))) as connection:
             connection.sendall(head.encode())
             time.sleep(0.02)
-    assert requests.get(f"{url}/progress", timeout=PATIENCE_SECONDS).ok
+    assert requests.get(f"{url}/progress", timeout=PATIENCE).ok
