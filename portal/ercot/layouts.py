@@ -138,7 +138,43 @@ _DAY_AHEAD = [
     ),
 ]
 
-LAYOUTS = {layout.source: layout for layout in (*_REAL_TIME, *_LOAD, *_DAY_AHEAD)}
+
+def _corrections(market: str, kind: str, rows: str, figures: str, last: str = "") -> Layout:
+    pairs = " ".join(f"{name}Original {name}Corrected" for name in figures.split())
+    return Layout(
+        f"{market}_price_corrections_{kind}",
+        f"{market}-{kind}-corrections".replace("_", "-"),
+        f"{rows} {pairs} {last or 'priceCorrectionTime DSTFlag'}",
+    )
+
+
+_BUS, _METER = "electricalBus=ElectricBusName", "resourceType resourceName meterName"
+_FLAG_LAST = "priceCorrectionTime repeatHourFlag"
+_AS_DST_FLAG = "priceCorrectionTime DSTFlag=RepeatedHourFlag"
+_CORRECTIONS = [
+    _corrections(
+        "dam",
+        "spp",
+        f"{_HOUR_AS_NUMBER} settlementPoint",
+        "SPP",
+        "priceCorrectionTime:TIME DSTFlag",
+    ),
+    _corrections("dam", "mcpc", f"{_HOUR_AS_NUMBER} ASType", "MCPC"),
+    _corrections("dam", "eblmp", f"{_HOUR_AS_NUMBER} {_BUS}", "LMP"),
+    _corrections("rtm", "spp", f"{_INTERVAL} settlementPointName settlementPointType", "SPP"),
+    _corrections(
+        "rtm", "splmp", "SCEDTimestamp settlementPointName=SettlementPoint", "LMP", _AS_DST_FLAG
+    ),
+    _corrections("rtm", "eblmp", f"SCEDTimestamp {_BUS}", "LMP", _AS_DST_FLAG),
+    _corrections("rtm", "mcpc_sced", "SCEDTimestamp ASType", "MCPC", _FLAG_LAST),
+    _corrections("rtm", "mcpc_spp", f"{_INTERVAL} ASType", "MCPC", _FLAG_LAST),
+    _corrections("rtm", "sogprice", f"{_INTERVAL} {_METER}", "price"),
+    _corrections(
+        "rtm", "soglmp", f"SCEDTimestamp {_METER}", "meterLMP RTORPA RTRDPA finalLMP", _FLAG_LAST
+    ),
+]
+
+LAYOUTS = {each.source: each for each in (*_REAL_TIME, *_LOAD, *_DAY_AHEAD, *_CORRECTIONS)}
 
 EARLIER_NAMES = {
     "LMP": "cappedLMP",

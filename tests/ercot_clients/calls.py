@@ -21,6 +21,8 @@ class Call:
     columns: str = ""
     arguments: Callable = lambda day: {"date": str(day)}
     days_later: int = RECENT
+    narrowed: Callable = lambda rows, day: rows
+    """For a method that gives more than was asked for: the part to compare."""
     part: str = ""
     """Which frame, of a method that gives several."""
     fails: dict = field(default_factory=dict)

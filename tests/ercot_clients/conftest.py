@@ -3,37 +3,35 @@
 import json
 import os
 import subprocess
+import sys
 import time
 from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
-from tests.ercot_clients import driver, sheets
-from tests.market import AUTUMN, SPRING
+from tests.ercot_clients import driver
 from tests.system.portal import Portal
 from tests.system.web import web_server
 
-PYTHON = Path(__file__).resolve().parents[2] / ".venv-clients/bin/python"
+ROOT = Path(__file__).resolve().parents[2]
+PYTHON = ROOT / ".venv-clients/bin/python"
 # Late enough for the autumn day's 60-day disclosure.
 NOW = datetime(2027, 1, 15, 18, tzinfo=UTC)
 
 
 def loaded_portal(folder):
+    """Not yet running, with an API key."""
     ahead = NOW.timestamp() - time.time()
     travel = f"import time, time_machine\ntime_machine.travel(time.time() + {ahead}).start()\n"
     (folder / "sitecustomize.py").write_text(travel)
     paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
     settings = {"PYTHONPATH": paths, "DJANGO_SETTINGS_MODULE": "portal.settings"}
     portal = Portal(folder / "home", settings=settings | {"GRIDPOST_MIS_DAYS": "400"})
-    (files := folder / "files").mkdir()
-    (files / "bus-map.csv").write_bytes(sheets.BUS_MAP)
-    for day in (SPRING, AUTUMN):
-        for number, sheet in enumerate(sheets.SHEETS):
-            (files / f"{day}-{number}.csv").write_bytes(sheet.file(day))
-    portal.command("ingest", "--backfill", files)
-    portal.command("publish")
-    return portal
+    loading = [sys.executable, "-m", "tests.ercot_clients.loading", folder]
+    done = subprocess.run(loading, env=portal.environment, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return portal, done.stdout.split()[-1]
 
 
 @pytest.fixture(scope="package")
@@ -43,8 +41,7 @@ def ask(tmp_path_factory):
         absent = "the clients' environment is absent: `make .venv-clients/installed` builds it"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(absent)
     folder = tmp_path_factory.mktemp("clients")
-    portal = loaded_portal(folder)
-    own_key = portal.key(driver.USER)
+    portal, own_key = loaded_portal(folder)
 
     def run(calls, key=own_key):
         done = subprocess.run(

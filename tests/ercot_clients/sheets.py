@@ -7,6 +7,8 @@ from datetime import timedelta
 from tests.market import CHICAGO, at, moments, text
 
 HOUR, RUN_DELAY = timedelta(hours=1), timedelta(seconds=12)
+ERROR = 75
+"""By how much the third hour's prices are too high, until they are corrected."""
 SERVICES = ("ECRS", "NSPIN", "REGDN", "REGUP", "RRS")
 
 
@@ -64,11 +66,25 @@ class Sheet:
             name: times[name] if name in times else next(others) for name in self.header.split(",")
         }
 
-    def file(self, day):
+    def first_file(self, day):
         rows = self.rows(day)
+        if self in CORRECTED:
+            wrong = self.in_third_hour(day)
+            rows = [(*row[:-1], row[-1] + ERROR) if row in wrong else row for row in rows]
         if self.times is runs:  # The days on either side have a run too, which must not show.
             first, count = rows[0][0], len(runs(day))
             rows += [(first + HOUR * n, *row) for n in (-1, count) for row in self.figures(n)]
+        return self._file(rows)
+
+    def corrections(self, day):
+        return self._file(self.in_third_hour(day))
+
+    def in_third_hour(self, day):
+        """In spring that is the hour after the gap, and in autumn the repeated one."""
+        start = hours(day)[2]
+        return [row for row in self.rows(day) if start <= row[0] < start + HOUR]
+
+    def _file(self, rows):
         return text(self.header, [",".join(map(str, self.cells(row).values())) for row in rows])
 
 
@@ -136,6 +152,15 @@ DAM_SHADOW_PRICES = Sheet(
 )
 
 
+SCED_MCPCS = Sheet(f"{_RUN},ASType,MCPC", lambda day: runs(day)[1:4], lambda n: [("RRS", 4.5 + n)])
+INTERVAL_MCPCS = Sheet(
+    "DeliveryDate,DeliveryHour,DeliveryInterval,ASType,MCPC,DSTFlag",
+    lambda day: moments(day)[7:13],
+    lambda n: [("RRS", 5.5 + n)],
+)
+CORRECTED = [POINT_LMPS, BUS_LMPS, DAM_PRICES, DAM_BUS_LMPS, DAM_MCPCS, SCED_MCPCS, INTERVAL_MCPCS]
+
+
 def _by_its_end(moment):
     end = time_cells(moment + timedelta(minutes=15))
     return {name: end[name] for name in ("DeliveryDate", "DSTFlag")}
@@ -152,20 +177,18 @@ BUS_MAP = text(
 SHEETS = [sheet for sheet in list(globals().values()) if isinstance(sheet, Sheet)]
 
 
-def _point_prices(quarter):
+def _priced(lmps, quarter):
     """An hour's first interval has 12 s of the run before: 75.75 less, which weighs 1.01."""
     n, less = quarter // 4, 0 if quarter % 4 else 1.01
     [(_, adder)] = ADDERS.figures(n)
-    return [
-        (point, kind, round(lmp + adder - less, 2))
-        for (point, lmp), kind in zip(POINT_LMPS.figures(n), ("HU", "RN"), strict=True)
-    ]
+    return [round(lmp + adder - less, 2) for _, lmp in lmps.figures(n)]
 
 
+# Not sent: Gridpost works these out.
 POINT_PRICES = Sheet(
     "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointName,SettlementPointType,"
     "SettlementPointPrice,DSTFlag",
     moments,
-    _point_prices,
+    lambda n: zip(("HB_WEST", "WIND_RN"), ("HU", "RN"), _priced(POINT_LMPS, n), strict=True),
 )
-"""Not sent: Gridpost works these out."""
+SOG_PRICES = Sheet("", moments, lambda n: [("SODG", "SOLAR", "SOLAR_NET", *_priced(BUS_LMPS, n))])

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from portal.ercot.gridpost_ercot import point_at
-from tests.ercot_clients import calls, driver
+from tests.ercot_clients import calls, corrections, driver
 from tests.market import AUTUMN, SPRING
 
 pytestmark = pytest.mark.xdist_group("ercot-clients")
 
-CALLS = [*calls.real_time(), *calls.load(), *calls.day_ahead()]
+CALLS = [*calls.real_time(), *calls.load(), *calls.day_ahead(), *corrections.calls()]
 TRIALS = [(call, day) for call in CALLS for day in (SPRING, AUTUMN)]
 
 
@@ -28,7 +28,7 @@ def test_a_method_returns_what_went_in(answers, number):
     expected = json.loads(json.dumps(call.expected(day), default=driver.plain))
     assert expected
     assert "rows" in answer, answer["error"]
-    assert sorted(answer["rows"]) == sorted(expected)
+    assert sorted(call.narrowed(answer["rows"], day)) == sorted(expected)
 
 
 def test_a_wrong_key_or_what_gridpost_lacks_is_an_error_from_the_portal(ask):
