@@ -49,6 +49,7 @@ class Point(NamedTuple):
 class Line:
     name: str
     points: list[Point]
+    key: tuple = ()
 
 
 @dataclass(frozen=True)
@@ -193,7 +194,7 @@ def _lines(
             if text and (key in wanted or not wanted):
                 points[key].append(Point(*spans[start], float(text), text))
         names = _names(sorted(points, key=lambda key: tuple(map(str, key))), naming)
-        lines += [Line(name or column.header, points[key]) for key, name in names.items()]
+        lines += [Line(name or column.header, points[key], key) for key, name in names.items()]
     return lines
 
 

@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.api.base import FileView, same_url, whole_number
+from portal.api.downloads import rows_file
 from portal.api.errors import ErrorSerializer
 from portal.audit import note_read
 from portal.lookups import report_or_404
@@ -64,6 +65,7 @@ class ReportRows(FileView):
         responses={
             (200, "application/json"): RowPageSerializer,
             **{(200, each.content_type): bytes for each in FORMATS.values()},
+            304: None,
             400: ErrorSerializer,
             404: ErrorSerializer,
         },
@@ -80,7 +82,9 @@ class ReportRows(FileView):
         rows = Rows(request.user, query, parameters.get("cursor", ""))
         note_read(request, report)
         added = UtcColumns(report, wanted=utc, typed=name == "parquet")
-        return _page(request, rows, added) if name == "json" else _stream(rows, name, added)
+        if name == "json":
+            return _page(request, rows, added)
+        return rows_file(request, rows, lambda: _stream(rows, name, added))
 
 
 def _page(request: Request, rows: Rows, added: UtcColumns) -> Response:

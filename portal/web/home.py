@@ -95,7 +95,7 @@ def _quote(line: series.Line, first: int, end: int) -> Quote:
     follows = current and earlier and earlier[-1].end == last.start
     change = Decimal(last.text) - Decimal(earlier[-1].text) if follows else None
     price = last.text if current else ""
-    return Quote(line.name, price, change, charts.sparkline(line, first, end))
+    return Quote(line.key[0], price, change, charts.sparkline(line, first, end))
 
 
 def _injection(user: Any, now: datetime) -> dict[str, Any] | None:

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from portal.audit import note_read
 from portal.lookups import report_or_404
+from portal.statements.statement import statements_for
 from portal.web.documents import documents
 from portal.web.errors import explains_bad_filters
 from portal.web.tables import table_of
@@ -66,6 +67,7 @@ def posting(request: HttpRequest, id: int) -> HttpResponse:
     }
     if found.id in readable:
         note_read(request, found.declaration)
+        context["is_statement"] = statements_for(request.user).filter(pk=id).exists()
         context |= _content(found, visible)
         if before := readable.get(found.replaces_id):
             context["differences"] = differences(before, found, _CHANGES_SHOWN)

@@ -26,7 +26,8 @@ def test_each_has_its_page_its_rows_in_every_format_a_posting_and_a_status(page,
         if not (address := link(shown, "CSV")):
             continue
         with_rows += 1
-        get(shown.xpath("//*[@id='postings']//tbody//a/@href")[0])
+        posting = lxml.html.fromstring(get(shown.xpath("//*[@id='postings']//tbody//a/@href")[0]))
+        assert bool(link(posting, "Read the statement")) == (slug in ("statement", "dam-statement"))
         _, *lines = csv.reader(io.StringIO(get(address).decode()))
         if not report.packed:
             first = rows(shown)[0]
