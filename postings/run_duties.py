@@ -13,7 +13,8 @@ from postings.run_schedule import EachSettlementRun
 from postings.schedule import Period
 from settlement.changes import run_changed
 from settlement.market import clock
-from settlement.runs.models import SettlementRun
+from settlement.runs.models import RunKind, SettlementRun
+from settlement.runs.running import run_starting
 
 
 @receiver(run_changed)
@@ -27,6 +28,8 @@ def _run_changed(run: SettlementRun, **_: Any) -> None:
             run_kind=run.kind,
             defaults={**report.dates_of(period), "backfill": run.backfill},
         )
+        if not done and duty.run_id != run.pk and duty.try_at:
+            continue  # The Resettlement before it has yet to be posted.
         Duty.objects.filter(pk=duty.pk).update(
             **report.dates_of(period),
             run=run,
@@ -37,6 +40,15 @@ def _run_changed(run: SettlementRun, **_: Any) -> None:
         )
     if done:
         wake_worker(prompt=False)
+
+
+@receiver(run_starting)
+def _run_starting(run: SettlementRun, **_: Any) -> None:
+    """A Resettlement takes over the duties of the last one, which must be posted first."""
+    from postings import building  # It imports this module.
+
+    if run.kind == RunKind.RESETTLEMENT:
+        building.publish_due(building.ready().filter(day=run.day, run_kind=run.kind))
 
 
 def reports_of(run: SettlementRun) -> list[Report]:

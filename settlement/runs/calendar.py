@@ -72,6 +72,13 @@ def schedule_day(day: date, backfill: bool = False, market: Market = Market.REAL
         run_changed.send(SettlementRun, run=run)
 
 
+def day_ended(day: date) -> None:
+    """Its runs fall due whether or not their input comes: the DAM's too, once there is a DAM."""
+    schedule_day(day)
+    if SettlementRun.objects.filter(day=day - clock.DAY, kind=RunKind.DAM).exists():
+        schedule_day(day, market=Market.DAY_AHEAD)
+
+
 def order_resettlement(day: date, market: Market) -> SettlementRun | None:
     """Make one due now, unless one already waits. With no run finished, there is none to redo."""
     runs, now = SettlementRun.objects.filter(day=day, market=market), timezone.now()

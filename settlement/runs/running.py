@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import pyarrow as pa
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
+from django.dispatch import Signal
 from django.utils import timezone
 
 from settlement.changes import run_changed
@@ -25,8 +26,14 @@ logger = logging.getLogger(__name__)
 State = SettlementRun.State
 _RETRY_AFTER_FAILURE = timedelta(minutes=10)
 
+run_starting = Signal()  # run: SettlementRun. Sent outside any transaction.
 
-class DayNotOver(ValueError):
+
+class CannotSettle(ValueError):
+    pass
+
+
+class DayNotOver(CannotSettle):
     pass
 
 
@@ -36,13 +43,15 @@ def next_run(day: date, market: Market | None = None) -> SettlementRun:
         raise DayNotOver(f"Operating Day {day} has not ended")
     with transaction.atomic():
         chosen = market or Market.REAL_TIME
-        schedule_day(day, market=chosen)
+        if chosen == Market.REAL_TIME:
+            schedule_day(day)
         unfinished = SettlementRun.objects.filter(day=day).exclude(state=State.DONE)
         unfinished = unfinished.filter(market=market) if market else unfinished
         ordered = unfinished.filter(kind=RunKind.RESETTLEMENT).first()
         run = ordered or unfinished.order_by("due_at", "sequence").first()
         run = run or order_resettlement(day, chosen)
-    assert run is not None  # None is unfinished, so one is done.
+    if run is None:
+        raise CannotSettle(f"no day-ahead awards or make-whole totals have come for {day}")
     return run
 
 
@@ -66,6 +75,7 @@ def settle_due() -> list[SettlementRun]:
 
 
 def attempt(run: SettlementRun, progress: Progress = unwatched) -> SettlementRun:
+    run_starting.send(SettlementRun, run=run)
     previous = run.finished_runs.last()
     outcome: dict[str, object]
     try:

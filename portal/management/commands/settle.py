@@ -17,7 +17,7 @@ from postings.run_repeats import compare_repeat
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, RunKind, SettlementRun
 from settlement.runs.progress import Progress, unwatched
-from settlement.runs.running import DayNotOver, attempt, next_run
+from settlement.runs.running import CannotSettle, attempt, next_run
 
 State = SettlementRun.State
 
@@ -51,11 +51,9 @@ class Command(HomeCommand):
             self._settle(day, Market(market) if market else None, post)
 
     def _settle(self, day: date, market: Market | None, post: bool) -> None:
-        # A Resettlement takes the place of the last one, which must first have been posted.
-        building.publish_due(building.ready().filter(day=day, run_kind=RunKind.RESETTLEMENT))
         try:
             run = next_run(day, market)
-        except DayNotOver as error:
+        except CannotSettle as error:
             raise CommandError(error) from None
         with _bar() as progress:
             attempt(run, progress)

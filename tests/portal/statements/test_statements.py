@@ -1,13 +1,16 @@
 import io
 import zipfile
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from lxml import etree
 
+from postings.compaction import compact_closed_days
 from postings.models import Posting
 from settlement.market.models import BusinessDayOverride
 from settlement.registry.models import Participant
+from settlement.runs.calendar import order_resettlement
+from settlement.runs.models import Market
 from tests.market import AUTUMN, DAY, command, readings, solar_day, user
 from tests.settlement.runs.days import awards, day_ahead_prices, make_whole
 
@@ -82,15 +85,21 @@ def test_each_statements_xml_is_valid_against_ercots_schema(client, shared, time
     )
 
 
-def test_every_resettlement_is_posted_and_a_replaced_statement_stays_readable(client):
+def test_every_resettlement_is_posted_and_a_replaced_statement_stays_readable(client, time_machine):
+    time_machine.move_to("2026-12-21")
     solar_day()
     for _ in range(4):
         command("settle", DAY)
     readings({"SOLAR_NET": 3})
+    order_resettlement(DAY, Market.REAL_TIME)
     command("settle", DAY, "--post")
     client.force_login(user("qa", "QA", ["extracts"]))
     again = Posting.objects.filter(report="statement", recipient__short_name="QA")
     first, second = again.filter(run__kind="RESETTLEMENT").order_by("id")
+    time_machine.shift(timedelta(days=3))
+    compact_closed_days()
+    assert Posting.objects.get(pk=first.pk).compacted
+    assert "-480.00" in client.get("/statements/").text
     assert "A later Resettlement replaced" in client.get(f"/statements/{first.pk}/").text
     for posting, amount in ((first, "-60.00"), (second, "-90.00")):
         query = {"at": "2026-06-10T12:00", "posting": posting.pk, "ChargeType": "RTESOGSAMT"}

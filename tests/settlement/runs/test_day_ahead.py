@@ -5,7 +5,7 @@ import pytest
 import time_machine
 from django.core.management import CommandError
 
-from settlement.runs.calendar import order_resettlement
+from settlement.runs.calendar import day_ended, order_resettlement
 from settlement.runs.impact import totals_by_qse
 from settlement.runs.models import Market, SettlementRun
 from settlement.runs.running import settle_due
@@ -64,7 +64,17 @@ def test_payments_that_nobody_can_be_charged_for_hold_back_the_run():
 def test_day_ahead_prices_alone_call_for_no_dam_run():
     solar_day()
     day_ahead_prices({"HB_WEST": 20})
+    with pytest.raises(CommandError, match="no day-ahead awards"):
+        command("settle", DAY, "--market", "day-ahead")
     assert "Initial" in command("settle", DAY)[0]
+
+
+def test_once_there_is_a_dam_a_day_without_its_files_is_still_due():
+    day_ended(date(2026, 6, 9))
+    make_whole(0)
+    day_ended(date(2026, 6, 11))
+    due = SettlementRun.objects.filter(kind="DAM").values_list("day", flat=True)
+    assert sorted(due) == [DAY, date(2026, 6, 11)]
 
 
 def test_the_dam_run_starts_when_its_prices_are_final_and_can_be_resettled():
