@@ -86,8 +86,40 @@ BOARD_HIGH_PERCENT = Parameter(
 BOARD_LOW_DOLLARS = Parameter(
     "board-low-dollars", "Impact for the Board, together with board-high-percent, $", 2000
 )
+DAY_AHEAD_CAP = Parameter("day-ahead-cap", "DASWCAP, and the one cap before RTC, $/MWh", 5000)
+REAL_TIME_CAP = Parameter("real-time-cap", "RTSWCAP, $/MWh", 2000)
+OFFER_FLOOR = Parameter("offer-floor", "Lowest price of a bid or offer, $/MWh", -250)
+CREDIT_MIN_DAYS = Parameter("credit-min-days", "Fewest of 30 days that make a percentile", 15)
+CREDIT_WARNING = Parameter("credit-warning", "Credit used above which staff are warned, %", 90)
+# The two tables of 4.4.10(10), by the Protocols' letters: the default, and the more favorable.
+CREDIT_TABLES = {
+    letter: (
+        Parameter(f"credit-{letter}", f"Day-ahead credit, {letter}: {meaning}", usual),
+        Parameter(f"credit-{letter}-favorable", f"The favorable table's {letter}", favorable),
+    )
+    for letter, meaning, usual, favorable in [
+        ("d", "percentile of DASPP for a bid", 85, 85),
+        ("ep1", "percentile of Ratio1", 95, 75),
+        ("a", "percentile of DASPP up to which an energy-only offer clears", 50, 50),
+        ("b", "percentile of DASPP that it earns", 45, 45),
+        ("dp", "percentile of real-time over day-ahead", 90, 90),
+        ("ep2", "percentile of Ratio2", 0, 25),
+        ("e3", "factor on real-time over day-ahead", 1, 1),
+        ("y", "percentile of DASPP up to which a three-part offer clears", 45, 45),
+        ("z", "percentile of DASPP that it earns", 50, 50),
+        ("u", "percentile of source over sink", 90, 90),
+        ("bd", "reduction for an expiring CRR, %", 90, 90),
+        ("t", "percentile of MCPC", 50, 50),
+    ]
+}
 
 PARAMETERS = (
+    DAY_AHEAD_CAP,
+    REAL_TIME_CAP,
+    OFFER_FLOOR,
+    CREDIT_MIN_DAYS,
+    CREDIT_WARNING,
+    *(parameter for pair in CREDIT_TABLES.values() for parameter in pair),
     PRICE_FLOOR,
     SCED_GAP_MINUTES,
     INJECTION_MIN_QSES,
