@@ -31,8 +31,9 @@ NPRR995 = Revision("NPRR995", "Settlement-only storage may register")
 CAPPED_LMP = Revision("CappedLMP", "Bus LMPs are posted capped and uncapped", date(2026, 8, 27))
 ALL_SOG_NODAL = Revision("AllSOGNodal", "No SODG or SOTG is zonal any more", date(2030, 1, 1))
 NPRR1188 = Revision("NPRR1188", "A CLR that is not an ALR settles at its node")
+ANNUAL_UDG = Revision("AnnualUDG", "TSPs report UDGs yearly, in place of NOIEs quarterly")
 
-REVISIONS = (RTC, NPRR626, NPRR829, NPRR995, NPRR1188, CAPPED_LMP, ALL_SOG_NODAL)
+REVISIONS = (RTC, NPRR626, NPRR829, NPRR995, NPRR1188, CAPPED_LMP, ALL_SOG_NODAL, ANNUAL_UDG)
 
 PRICE_FLOOR = Parameter("price-floor", "Lowest 15-minute price, $/MWh", -251)
 SCED_GAP_MINUTES = Parameter(
@@ -112,6 +113,16 @@ CREDIT_TABLES = {
         ("t", "percentile of MCPC", 50, 50),
     ]
 }
+UPLIFT_SET_DOLLARS = Parameter(
+    "uplift-set-dollars", "Most that one set of Default Uplift Invoices charges, $", 2_500_000
+)
+UPLIFT_WAIT_DAYS = Parameter("uplift-wait-days", "Fewest days from a short-pay to its uplift", 90)
+UPLIFT_SET_DAYS = Parameter("uplift-set-days", "Fewest days between sets of uplift invoices", 30)
+UPLIFT_PAYMENT_DAYS = Parameter("uplift-payment-days", "Bank Business Days to pay an uplift", 5)
+NOIE_SMALL_SITE_KW = Parameter("noie-small-site-kw", "Rating below which a UDG is small, kW", 50)
+NOIE_SMALL_TOTAL_MW = Parameter(
+    "noie-small-total-mw", "Total of small UDGs above which a NOIE reports them quarterly, MW", 2
+)
 
 PARAMETERS = (
     DAY_AHEAD_CAP,
@@ -144,6 +155,12 @@ PARAMETERS = (
     BOARD_HIGH_DOLLARS,
     BOARD_HIGH_PERCENT,
     BOARD_LOW_DOLLARS,
+    UPLIFT_SET_DOLLARS,
+    UPLIFT_WAIT_DAYS,
+    UPLIFT_SET_DAYS,
+    UPLIFT_PAYMENT_DAYS,
+    NOIE_SMALL_SITE_KW,
+    NOIE_SMALL_TOTAL_MW,
 )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 
+from settlement.elections.standing import Elections
 from settlement.market.models import rules_on
 from settlement.market.rules import ESR_MIN_MW, NPRR995, SELF_GENERATOR_MIN_MW, SOG_MAX_MW, Rules
 from settlement.registry import kinds
@@ -39,7 +40,7 @@ class Checker:
     """Judges rows against the whole registry as it would stand with them."""
 
     def __init__(self, resources: Iterable[Resource], meters: Iterable[Meter] = ()) -> None:
-        self._rules_on = cache(rules_on)
+        self._rules_on, self._elections = cache(rules_on), Elections()
         self._by_name: dict[str, list[Resource]] = defaultdict(list)
         self._by_site: dict[str, list[Resource]] = defaultdict(list)
         self._meters: dict[str, list[Meter]] = defaultdict(list)
@@ -61,6 +62,9 @@ class Checker:
         for neighbour in self._by_site[resource.site]:
             if neighbour is not resource and neighbour.overlaps(resource):
                 _check_neighbours(resource, neighbour)
+        related = [*self._by_site[resource.site], *self._by_name[resource.name]]
+        if barred := self._elections.bar(resource, related):
+            raise RegistryFault("pricing", barred)
 
     def check_meter(self, meter: Meter) -> None:
         ties = self._meters[meter.name]

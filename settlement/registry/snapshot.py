@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from django.db.models import QuerySet
 
+from settlement.elections.standing import elected_pricing
 from settlement.formulas.exact import Exact
 from settlement.market.rules import ALL_SOG_NODAL, Rules
 from settlement.registry import kinds
@@ -52,7 +53,7 @@ def registry_on(rules: Rules) -> Registry:
 
 def _meter_priced(resources: pd.DataFrame, rules: Rules) -> pd.Series:
     kind = resources["resource_type"]
-    nodal = resources["pricing"] == kinds.Pricing.NODAL
+    nodal = elected_pricing(resources, rules.day) == kinds.Pricing.NODAL
     if rules.in_force(ALL_SOG_NODAL):
         nodal |= kind.isin(kinds.SOG)
     sites = resources.loc[nodal & kind.isin(kinds.METER_PRICED), "site"]

@@ -14,6 +14,7 @@ from settlement.runs import day_ahead, extracts, real_time, results
 from settlement.runs.models import Market, SettlementRun
 from settlement.runs.progress import Progress
 from settlement.runs.results import Result
+from settlement.runs.volumes import volumes
 from settlement.tables.frames import conform, to_frame
 
 FEEDS = {Market.DAY_AHEAD: day_ahead.FEEDS, Market.REAL_TIME: real_time.FEEDS}
@@ -51,6 +52,7 @@ def _real_time(inputs: Inputs, previous: SettlementRun | None, progress: Progres
     yield results.SOG_AMOUNTS, day.site_amounts
     yield results.IMBALANCE, day.imbalance
     yield results.LOADS, day.loads
+    yield from volumes(day)
     yield results.LOAD_RATIO_SHARES, load.load_ratio_shares(day.loads)
     yield results.STATEMENT, _statement(results.STATEMENT, day.charges, previous)
     progress("Writing extracts", 0.75)

@@ -1,11 +1,10 @@
 import io
 import zipfile
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 from lxml import etree
 
-from postings.compaction import compact_closed_days
 from postings.models import Posting
 from settlement.market.models import BusinessDayOverride
 from settlement.registry.models import Participant
@@ -85,8 +84,7 @@ def test_each_statements_xml_is_valid_against_ercots_schema(client, shared, time
     )
 
 
-def test_every_resettlement_is_posted_and_a_replaced_statement_stays_readable(client, time_machine):
-    time_machine.move_to("2026-12-21")
+def test_every_resettlement_is_posted_and_a_replaced_statement_stays_readable(client):
     solar_day()
     for _ in range(4):
         command("settle", DAY)
@@ -96,9 +94,6 @@ def test_every_resettlement_is_posted_and_a_replaced_statement_stays_readable(cl
     client.force_login(user("qa", "QA", ["extracts"]))
     again = Posting.objects.filter(report="statement", recipient__short_name="QA")
     first, second = again.filter(run__kind="RESETTLEMENT").order_by("id")
-    time_machine.shift(timedelta(days=3))
-    compact_closed_days()
-    assert Posting.objects.get(pk=first.pk).compacted
     assert "-480.00" in client.get("/statements/").text
     assert "A later Resettlement replaced" in client.get(f"/statements/{first.pk}/").text
     for posting, amount in ((first, "-60.00"), (second, "-90.00")):

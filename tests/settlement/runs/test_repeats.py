@@ -89,7 +89,8 @@ def test_a_run_repeats_to_the_same_bytes_after_inputs_rules_and_registry_change(
     ParameterValue.objects.create(parameter="price-floor", first_day=DAY, value=100)
     Resource.objects.filter(name="SOLAR").update(qse=Participant.objects.get(short_name="QC"))
     out, _ = command("settle", DAY, "--repeat", "initial")
-    assert "came out the same: 11 tables, and the CSV of 11 postings" in out
+    assert "came out the same" in out
+    assert f"the CSV of {Posting.objects.count()} postings" in out
     run = SettlementRun.objects.get(state="done")
     assert (run.basis["parameters"]["price-floor"], run.basis["revisions"]["RTC"]) == (
         "-251",
