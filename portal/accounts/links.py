@@ -17,6 +17,7 @@ from portal.audit import Kind, note
 logger = logging.getLogger(__name__)
 
 MAILED = "Mailed a password link"
+_INVITED = "Mailed an invitation"
 
 
 def mail_link(request: Any, user: User) -> bool:
@@ -37,7 +38,7 @@ def mail_link(request: Any, user: User) -> bool:
     except (OSError, ValueError):
         logger.exception("The password link for %s could not be mailed", user)
         return False
-    note(Kind.ACCOUNT, MAILED, user, f"to {user.email}")
+    note(Kind.ACCOUNT, _INVITED if invited else MAILED, user, f"to {user.email}")
     return True
 
 

@@ -32,7 +32,9 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     form = ForgottenForm(posted(request))
     if not form.is_valid():
         return render(request, "accounts/forgotten.html", {"form": form})
-    lately = AuditEntry.objects.filter(action=links.MAILED, at__gt=timezone.now() - _BETWEEN_LINKS)
+    lately = AuditEntry.objects.filter(
+        kind=AuditEntry.Kind.ACCOUNT, action=links.MAILED, at__gt=timezone.now() - _BETWEEN_LINKS
+    )
     users = User.objects.filter(email__iexact=form.cleaned_data["email"], is_active=True)
     for user in users.exclude(username__in=lately.values("subject")):
         if user.has_usable_password():
