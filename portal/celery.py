@@ -17,6 +17,7 @@ _TASKS = [
     ("postings.tasks.publish_backlog", BACKLOG, 5),
     ("postings.tasks.settle_due", BACKLOG, 10),
     ("postings.tasks.compact", BACKLOG, 60),
+    ("postings.corrections.tasks.judge_corrections", BACKLOG, 10),
     ("portal.desk.tasks.mail_misses", BACKLOG, 60),
     ("portal.accounts.tasks.clear_sessions", BACKLOG, 3600),
 ]

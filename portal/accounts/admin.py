@@ -4,7 +4,7 @@ from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.forms import UserChangeForm
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, ManyToManyField, OuterRef, QuerySet
 from django.http import HttpRequest
 from django_otp.plugins.otp_static import admin as recovery_admin
 from django_otp.plugins.otp_totp import admin as totp_admin
@@ -34,7 +34,8 @@ class UserAdmin(auth_admin.UserAdmin):
     list_select_related = ["participant"]
     search_fields = ["username", "email", "last_name", "participant__short_name"]
     autocomplete_fields = ["participant"]
-    filter_horizontal = ["groups"]
+    filter_horizontal = []
+    formfield_overrides = {ManyToManyField: {"widget": forms.CheckboxSelectMultiple}}
     actions = ["mail_link", "unlock", "reset_two_step"]
     add_fieldsets = [
         (None, {"fields": ["username", "email", "usable_password", "password1", "password2"]})

@@ -7,7 +7,7 @@ from settlement.admin import RecordAdmin, central
 
 @admin.register(AuditEntry)
 class AuditEntryAdmin(RecordAdmin):
-    list_display = [central("at", "when"), "who", "action", "subject", "details"]
+    list_display = [central("at", "time"), "who", "action", "subject", "details"]
     list_filter = ["kind", "at"]
     search_fields = ["actor", "subject", "detail", "key_hint"]
     search_help_text = "A user, a record, a report's slug or the start of a key."

@@ -15,7 +15,7 @@ class AuditEntry(models.Model):
         KEY = "key", "API key"
         STAFF = "staff", "Staff action"
 
-    at = models.DateTimeField(default=timezone.now, db_index=True)
+    at = models.DateTimeField("time", default=timezone.now, db_index=True)
     kind = models.CharField(max_length=16, choices=Kind)
     actor = models.CharField("who", max_length=150, blank=True)
     key_hint = models.CharField("with key", max_length=12, blank=True)

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from portal.desk import deadlines, gaps
 from postings.catalog import REPORTS
+from postings.corrections.models import Correction
 from postings.models import Duty
 from postings.report import Report
 from settlement.feeds.models import Submission
@@ -42,6 +43,7 @@ def overview() -> dict[str, Any]:
         "failed": failed,
         "waiting": waiting,
         "gaps": gaps.open_gaps()[:_SHOWN],
+        "corrections": _corrections_for_staff(),
         "runs": runs[:_SHOWN],
         "refused": refused[:_SHOWN],
         "gated": _gated(now),
@@ -65,6 +67,13 @@ def _by_report(duties: QuerySet[Duty], now: datetime) -> list[Any]:
         overdue=Window(Count("id", filter=Q(deadline__lt=now)), partition_by="report"),
     )
     return sorted(newest.filter(place=1), key=lambda duty: (not duty.overdue, duty.report))
+
+
+def _corrections_for_staff() -> QuerySet[Correction]:
+    """Those that wait for a decision, and those that could not be tested or applied."""
+    state = Correction.State
+    stuck = Q(state__in=[state.TESTING, state.APPROVED]) & ~Q(detail="")
+    return Correction.objects.filter(Q(state=state.FOR_STAFF) | stuck)
 
 
 def _gated(now: datetime) -> list[Gated]:

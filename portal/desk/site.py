@@ -11,6 +11,7 @@ from django.urls import path, reverse
 
 class DeskSite(admin.AdminSite):
     index_title = "Desk"
+    enable_nav_sidebar = False  # The lists need the width, and the desk links to them all.
     index_template = "admin/desk/index.html"
 
     def __init__(self, name: str = "admin") -> None:

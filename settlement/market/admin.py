@@ -41,9 +41,9 @@ class ConfirmedGapAdmin(admin.ModelAdmin):
     ]
     list_select_related = ["confirmed_by"]
 
-    def save_model(self, request: Any, obj: ConfirmedGap, form: Any, change: bool) -> None:
-        obj.confirmed_by = request.user
-        obj.save()
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        """The desk confirms a gap by its runs. A typed time is ambiguous in the repeated hour."""
+        return False
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

@@ -6,10 +6,9 @@ from datetime import date, timedelta
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.pressing import press
 from tests.market import RUN, at, run_cells, text
 from tests.system.portal import eventually
-
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(autouse=True)
@@ -21,42 +20,33 @@ def desk(demo, page):
     page.wait_for_url(f"{demo.url}/admin/")
 
 
-@pytest.fixture
-def press(page):
-    def press(name, role="button"):
-        with page.expect_navigation():
-            page.get_by_role(role, name=name, exact=True).first.click()
-
-    return press
-
-
-def test_staff_post_withdraw_and_rebuild_a_notice(demo, page, press, check_accessibility):
+def test_staff_post_withdraw_and_rebuild_a_notice(demo, page, check_accessibility):
     def status(posting, reader="qse"):
         return demo.get(f"/api/v1/postings/{posting}/download/", demo.logins[reader][1]).status_code
 
     title, reason = f"<b>Outage {secrets.token_hex(3)}</b>", f"Wrong {secrets.token_hex(3)}"
-    press("Post a notice or a document", "link")
+    press(page, "Post a notice or a document", "link")
     page.get_by_label("Post to").select_option("secure-documents")
     page.get_by_label("Title").fill(title)
     file = {"name": "plan.txt", "mimeType": "text/plain", "buffer": b"On Monday"}
     page.get_by_label("Files").set_input_files(file)
     check_accessibility()
-    press("Post it")
+    press(page, "Post it")
     posting, its_page = int(page.url.split("/")[-3]), page.url
     assert status(posting) == 200
     check_accessibility()
 
-    press("Withdraw, with a reason")
+    press(page, "Withdraw, with a reason")
     page.get_by_label("Reason").fill(reason)
     check_accessibility()
-    press("Withdraw")
+    press(page, "Withdraw")
     expect(page.get_by_text("Withdrew 1 posting")).to_be_visible()
     check_accessibility()
     assert (status(posting), status(posting, "staff")) == (404, 200)
 
     page.goto(its_page)
     page.locator(".field-duty a").click()
-    press("Build again")
+    press(page, "Build again")
     expect(page.get_by_text("1 period will be built again")).to_be_visible()
 
     def posted_again():
@@ -72,9 +62,7 @@ def test_staff_post_withdraw_and_rebuild_a_notice(demo, page, press, check_acces
     check_accessibility()
 
 
-def test_staff_confirm_a_sced_gap_and_its_intervals_are_priced(
-    demo, page, press, check_accessibility
-):
+def test_staff_confirm_a_sced_gap_and_its_intervals_are_priced(demo, page, check_accessibility):
     key = demo.logins["staff"][1]
 
     def prices(day):
@@ -82,7 +70,7 @@ def test_staff_confirm_a_sced_gap_and_its_intervals_are_priced(
         return [row["SettlementPointPrice"] for row in rows.json()["results"]]
 
     # The first day, long before the demo's own, that no earlier run of this test has taken.
-    day = date(2026, 1, 5)
+    day = date(2025, 12, 8)
     while demo.get("/api/v1/postings/", report="lmp-by-point", day=str(day)).json()["results"]:
         day += timedelta(days=1)
     runs = [run_cells(at(clock, day)) for clock in ("12:00", "13:25")]
@@ -97,12 +85,12 @@ def test_staff_confirm_a_sced_gap_and_its_intervals_are_priced(
     gap.get_by_role("link").click()
     page.wait_for_url("**/desk/gap/*")
     check_accessibility()
-    press("Confirm that SCED did not run")
+    press(page, "Confirm that SCED did not run")
     expect(gap).to_have_count(0)
     eventually(lambda: prices(day) == [25] * 6, "the gap's six intervals were priced")
 
 
-def test_staff_run_a_days_next_settlement(demo, page, press, check_accessibility):
+def test_staff_run_a_days_next_settlement(demo, page, check_accessibility):
     def posted(**filters):
         feed = demo.get(
             "/api/v1/postings/", demo.logins["qse"][1], report="sog-settlement", **filters
@@ -111,19 +99,17 @@ def test_staff_run_a_days_next_settlement(demo, page, press, check_accessibility
 
     day = min(posting["day"] for posting in posted())
     before = len(posted(day=day))
-    press("Run a settlement", "link")
+    press(page, "Run a settlement", "link")
     page.get_by_label("Operating Day").fill(day)
-    press("Show its next run")
+    press(page, "Show its next run")
     check_accessibility()
-    press("Run it now")
+    press(page, "Run it now")
     expect(page.get_by_text(f"settlement of {day} is done")).to_be_visible()
     eventually(lambda: len(posted(day=day)) > before, "the run's statement was posted")
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_the_admin_works_under_the_content_security_policy(
-    page, press, check_accessibility, scheme
-):
+def test_the_admin_works_under_the_content_security_policy(page, check_accessibility, scheme):
     page.emulate_media(color_scheme=scheme)
     expect(page.locator(".gates")).to_contain_text("QSEs,")
     check_accessibility()
@@ -134,7 +120,10 @@ def test_the_admin_works_under_the_content_security_policy(
     expect(page.locator(".select2-results__option--highlighted")).to_be_visible()
     page.keyboard.press("Escape")
     check_accessibility()
-    press("History", "link")
+    press(page, "History", "link")
+    check_accessibility()
+    page.goto("/admin/accounts/user/")
+    press(page, "qse", "link")
     check_accessibility()
 
 

@@ -9,6 +9,7 @@ from django.test import Client
 from portal.accounts.models import User
 from portal.audit_log.models import AuditEntry
 from postings import publishing
+from postings.corrections.models import Correction
 from postings.models import Duty, Posting
 from settlement.market.models import ConfirmedGap
 from settlement.runs.models import SettlementRun
@@ -69,6 +70,14 @@ def test_the_desk_gives_a_gates_real_counts(client):
     market.telemetry({at(clock): output for clock in ("12:00", "12:05", "12:10")})
     market.publish("sog-injection")
     assert "4 QSEs, 800.000000 MW" in client.get("/admin/").text
+
+
+def test_the_desk_lists_only_the_corrections_that_need_staff(client):
+    facts = {"day": market.DAY, "market": "real-time", "received_at": at(), "final_at": at()}
+    states = [("for staff", ""), ("testing", "No meter data"), ("testing", ""), ("applied", "")]
+    made = [Correction.objects.create(**facts, state=state, detail=why) for state, why in states]
+    desk = client.get("/admin/").text
+    assert [str(correction) in desk for correction in made] == [True, True, False, False]
 
 
 def test_more_duties_and_postings_take_no_more_queries(client):
