@@ -9,10 +9,12 @@ from urllib.parse import urlsplit
 import pyarrow.parquet as pq
 import pytest
 from django.contrib import admin
+from django.http import HttpResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver, resolve, reverse
 
-from tests.access.world import OWNER, READERS, SECRETS, build_world
+from portal.audit_log.models import AuditEntry
+from tests.access.world import OWNER, READERS, SECRETS, STAFF, Case, build_world
 from tests.market import bearer
 
 pytestmark = pytest.mark.django_db
@@ -55,16 +57,27 @@ def ask(case, account, headers):
     return client.post(case.path, case.post)
 
 
-def faults(case, reader, answer):
+def reads_noted(account):
+    return AuditEntry.objects.filter(kind="read", actor=str(account)).count()
+
+
+def faults(case, reader, answer, noted):
+    """`noted` says whether the request put a read by this reader in the audit log."""
     expected = (case.status,) if reader in case.admits else case.refusals
     if answer.status_code not in expected:
         yield f"status {answer.status_code}, not {expected}"
+    if reader not in case.admits and answer.status_code == 302 and "/login/" not in answer.url:
+        yield f"goes to {answer.url}, not to sign-in"
     shown = readable(answer.getvalue())
     if reader in case.admits & OWNER and case.shows not in shown:
         yield f"lacks {case.shows}"
     for secret, readers in SECRETS.items():
-        if reader not in readers and re.search(rf"(?<![\d.]){re.escape(secret)}", shown):
+        if not re.search(rf"(?<![\d.]){re.escape(secret)}", shown):
+            continue
+        if reader not in readers:
             yield f"shows {secret}"
+        elif readers == OWNER and not noted:
+            yield f"shows the Certified {secret} with no audit entry"
 
 
 def test_every_route_answers_each_reader_with_only_what_is_theirs():
@@ -79,13 +92,22 @@ def test_every_route_answers_each_reader_with_only_what_is_theirs():
             by_key = case.path.startswith("/api/") and account
             ways = [{}] if not by_key else [key] if case.post is not None else [key, {}]
             for headers in ways:
+                before = reads_noted(account)
                 answer = ask(case, account, headers)
-                found += [f"{reader} {case.path}: {f}" for f in faults(case, reader, answer)]
+                wrong = faults(case, reader, answer, reads_noted(account) > before)
+                found += [f"{reader} {case.path}: {fault}" for fault in wrong]
     assert found == []
     routes = set(every_route(get_resolver().url_patterns))
     assert {route for route in routes - covered if not route.startswith("admin/")} == set()
 
     check_the_admin(world, [route for route in routes if route.startswith("admin/")])
+
+
+def test_a_certified_secret_without_an_audit_entry_is_a_fault():
+    case, answer = Case("/", OWNER), HttpResponse("-70.35")
+    assert list(faults(case, "owner", answer, noted=True)) == []
+    [fault] = faults(case, "owner", answer, noted=False)
+    assert "no audit entry" in fault
 
 
 def check_the_admin(world, routes):
@@ -96,13 +118,16 @@ def check_the_admin(world, routes):
         client = Client()
         if account := world.users[reader]:
             client.force_login(account)
-        for path in paths - {"/admin/login/"}:
+        for path in paths:
             answer = client.get(path)
             assert answer.status_code == 302, (reader, path)
             assert "login" in answer.url or path == "/admin/logout/", (reader, path)
     client.force_login(world.users["staff"])
+    pages = ["/admin/"]
     for model in admin.site._registry:
         name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
-        assert client.get(reverse(f"{name}_changelist")).status_code == 200, name
+        pages.append(reverse(f"{name}_changelist"))
         if record := model._default_manager.first():
-            assert client.get(reverse(f"{name}_change", args=[record.pk])).status_code == 200, name
+            pages.append(reverse(f"{name}_change", args=[record.pk]))
+    for path in pages:
+        assert list(faults(Case(path, STAFF), "staff", client.get(path), noted=False)) == [], path

@@ -8,7 +8,9 @@ from playwright.sync_api import expect
 
 from tests.browser.pressing import press
 from tests.market import RUN, at, run_cells, text
-from tests.system.portal import eventually
+from tests.system.portal import PATIENCE_SECONDS, eventually
+
+PATIENCE = PATIENCE_SECONDS * 1000
 
 
 @pytest.fixture(autouse=True)
@@ -117,7 +119,7 @@ def test_the_admin_works_under_the_content_security_policy(page, check_accessibi
     check_accessibility()
     page.locator("#result_list tbody th a").first.click()
     page.locator(".field-qse .select2-selection").click()
-    expect(page.locator(".select2-results__option--highlighted")).to_be_visible()
+    expect(page.locator(".select2-results__option--highlighted")).to_be_visible(timeout=PATIENCE)
     page.keyboard.press("Escape")
     check_accessibility()
     press(page, "History", "link")
@@ -133,4 +135,6 @@ def test_the_api_reference_works_under_the_content_security_policy(page):
     operation.locator(".opblock-summary-control").click()
     operation.get_by_role("button", name="Try it out").click()
     operation.get_by_role("button", name="Execute").click()
-    expect(operation.locator(".live-responses-table")).to_contain_text("sog-settlement")
+    expect(operation.locator(".live-responses-table")).to_contain_text(
+        "sog-settlement", timeout=PATIENCE
+    )
