@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from portal import audit
 from portal.audit_log.models import AuditEntry
@@ -30,10 +30,9 @@ def enter(versions: QuerySet) -> None:
     history = versions.model
     fields = [field for field in history.tracked_fields if field.name not in _UNTOLD]
     companies = [field.name for field in fields if field.related_model is Participant]
-    rows = history.objects.filter(id__in=versions.values("id")).order_by("history_id")
     entries = []
     before: dict[int, dict[str, str]] = defaultdict(dict)
-    for version in rows.select_related("history_user", *companies):
+    for version in _with_predecessors(versions).select_related("history_user", *companies):
         values = {str(field.verbose_name): _text(version, field) for field in fields}
         if version.history_id in wanted:
             earlier = before[version.id] if version.history_type == "~" else {}
@@ -41,6 +40,17 @@ def enter(versions: QuerySet) -> None:
                 entries.append(_entry(version, changes))
         before[version.id] = values
     AuditEntry.objects.bulk_create(entries, ignore_conflicts=True)
+
+
+def _with_predecessors(versions: QuerySet) -> QuerySet:
+    """And no more: each sign-in adds a row to its user's history."""
+    rows = versions.model.objects
+    earlier = rows.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
+    previous = Subquery(earlier.order_by("-history_id").values("history_id")[:1])
+    return rows.filter(
+        Q(history_id__in=versions.values("history_id"))
+        | Q(history_id__in=versions.annotate(previous=previous).values("previous"))
+    ).order_by("history_id")
 
 
 def _text(version: Any, field: Any) -> str:
