@@ -14,6 +14,10 @@ class Area(StrEnum):
 class Role(StrEnum):
     EXTRACTS = "extracts"
     """Reads the participant's Certified postings."""
+    BIDDING = "bidding"
+    """Submits the QSE's bids, offers and Current Operating Plans, and reads the verdicts."""
+    FILINGS = "filings"
+    """Files the participant's UDG reports, and withdraws its pricing elections."""
     FEEDS = "feeds"
     """Sends feed files. Only staff grant it."""
     SECURITY_ADMIN = "security-admin"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.utils.crypto import salted_hmac
 
 from portal.accounts.models import ApiKey, User
+from portal.demo.market import OWNER, TSP
 from postings.areas import Role
 from settlement.registry.models import Participant
 
@@ -21,9 +22,13 @@ class Login:
 
 def demo_logins(qse: str) -> list[Login]:
     participant = Participant.objects.get(short_name=qse)
+    tsp, owner = (Participant.objects.get(short_name=name) for name in (TSP, OWNER))
+    filer = [Role.EXTRACTS, Role.FILINGS]
     return [
-        _login(f"QSE {qse}", "qse", participant=participant, roles=[Role.EXTRACTS]),
+        _login(f"QSE {qse}", "qse", participant=participant, roles=[Role.EXTRACTS, Role.BIDDING]),
         _login("Its admin", "usa", participant=participant, roles=[Role.SECURITY_ADMIN]),
+        _login("A TSP", "tsp", participant=tsp, roles=filer),
+        _login("An owner", "owner", participant=owner, roles=filer),
         _login("Staff", "staff", is_staff=True, is_superuser=True),
     ]
 

@@ -37,7 +37,7 @@ def run(request: Any) -> HttpResponse:
         runs = SettlementRun.objects.filter(day=day, market=market).order_by("sequence")
         try:
             coming = _preview(day, market)
-        except running.DayNotOver as error:
+        except running.CannotSettle as error:
             form.add_error("day", f"{error}.")
         else:
             # So that a page sent twice does not do the Final after the Initial.

@@ -48,13 +48,13 @@ def readable(content):
     return NOISE.sub("", content.decode(errors="replace"))
 
 
-def ask(case, account, headers):
-    client = Client(headers=headers)
+def ask(client, case, account, headers):
+    client.cookies.clear()  # A new client would list every static file again.
     if account and not headers:
         client.force_login(account)
     if case.post is None:
-        return client.get(case.path)
-    return client.post(case.path, case.post)
+        return client.get(case.path, headers=headers)
+    return client.post(case.path, case.post, headers=headers)
 
 
 def reads_noted(account):
@@ -80,7 +80,7 @@ def faults(case, reader, answer, noted):
             yield f"shows the Certified {secret} with no audit entry"
 
 
-def test_every_route_answers_each_reader_with_only_what_is_theirs():
+def test_every_route_answers_each_reader_with_only_what_is_theirs(client):
     world = build_world()
     found, covered = [], set()
     for reader in READERS:
@@ -93,7 +93,7 @@ def test_every_route_answers_each_reader_with_only_what_is_theirs():
             ways = [{}] if not by_key else [key] if case.post is not None else [key, {}]
             for headers in ways:
                 before = reads_noted(account)
-                answer = ask(case, account, headers)
+                answer = ask(client, case, account, headers)
                 wrong = faults(case, reader, answer, reads_noted(account) > before)
                 found += [f"{reader} {case.path}: {fault}" for fault in wrong]
     assert found == []

@@ -154,6 +154,10 @@ def test_looking_at_a_day_schedules_nothing_and_a_run_without_input_says_so(clie
     assert "lacks input" in page and "SOLAR_NET" in page
 
 
+def test_a_day_with_no_day_ahead_market_is_refused_on_the_form(client):
+    assert "day" in client.get(SETTLE.replace("real-time", "day-ahead")).context["form"].errors
+
+
 @pytest.mark.parametrize(("day", "cause"), [("2199-01-01", "has not ended"), ("June", "not a day")])
 def test_a_day_that_cannot_be_settled_says_why(client, day, cause):
     assert cause in client.get(SETTLE.replace("2026-06-10", day)).text
