@@ -87,6 +87,8 @@ class Daily(_Calendar):
 
     def __post_init__(self) -> None:
         self._set(timed=not self.when_needed, may_be_early=self.days < 0)
+        if self.days > 1:  # History is dated as ERCOT dates its disclosures.
+            self._set(usual_delay=timedelta(hours=3))
         if self.timed:
             opens, by = (datetime.combine(date.min, at) for at in (self.opens, self.by))
             self._set(within=by - opens)
@@ -105,6 +107,17 @@ class Daily(_Calendar):
             start = moment.replace(minute=0, second=0, microsecond=0).astimezone(UTC)
             return Period(start, start + clock.HOUR, due_at)
         return Period(clock.day_start(day), clock.day_end(day), due_at)
+
+    def shown_by(self, change: Change) -> list[Period]:
+        if self.hourly and change.start and change.end:  # Any hour shows that all the day's exist.
+            first, last = map(
+                clock.operating_day, (change.start, change.end - timedelta.resolution)
+            )
+            return self.overlapping(clock.day_start(first), clock.day_end(last))
+        return super().shown_by(change)
+
+    def too_recent(self, start: datetime) -> bool:
+        return self.days > 1 and self.period_at(start).due_at > timezone.now() + clock.HOUR
 
     def elapsed(self, since: datetime, now: datetime) -> list[Period]:
         days = clock.days_between(clock.operating_day(since), clock.operating_day(now))
@@ -183,6 +196,7 @@ class AsPosted(_Calendar):
 # Day-ahead input that comes before its schedule opens is posted at once.
 DAM_RESULTS = Daily(days=-1, opens=time(12, 30), by=time(13, 30))
 DAY_AHEAD_BY_SIX = Daily(days=-1, opens=time(5), by=time(6))
-NEXT_DAY_BY_SIX = Daily(days=1, opens=time(0), by=time(6))
+# Not sooner: on the short day, ERCOT's clients look for it only from 01:00.
+NEXT_DAY_BY_SIX = Daily(days=1, opens=time(5), by=time(6))
 AFTER_EACH_HOUR = Every(within=timedelta(minutes=15))
 HOURLY_SNAPSHOT = Every(within=timedelta(minutes=15), snapshot=True)

@@ -33,7 +33,8 @@ def _input_changed(change: Change, **_: Any) -> None:
     for report in REPORTS.values():
         if not _bears_on(change, report):
             continue
-        if report.schedule.restates_the_past:
+        too_recent = change.start and report.schedule.too_recent(change.start)
+        if report.schedule.restates_the_past and not too_recent:
             slugs_on[report.schedule].append(report.slug)
         periods = _shown_by(change, report)
         if periods and not report.schedule.restates_the_past:

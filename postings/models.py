@@ -182,6 +182,11 @@ class Posting(models.Model):
             models.Index(fields=["report", "period_start"]),
             models.Index(fields=["report", "cursor"]),
             models.Index(fields=["posted_at"]),
+            models.Index(
+                fields=["recipient", "report", "period_start"],
+                condition=Q(recipient__isnull=False),
+                name="postings_by_recipient",
+            ),
             models.Index(fields=["day"], condition=Q(compacted=False), name="postings_to_compact"),
         ]
 

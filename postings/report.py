@@ -12,6 +12,7 @@ from postings.run_schedule import EachSettlementRun
 from postings.schedule import Period, Schedule
 from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures, Inputs
+from settlement.figures.span import Span
 from settlement.market import clock
 from settlement.market.rules import Revision
 from settlement.runs.models import SettlementRun
@@ -30,10 +31,8 @@ class Job:
     settlement_run: SettlementRun | None = None
     ends: Sequence[datetime] = ()
 
-    @property
-    def periods(self) -> list[tuple[datetime, datetime]]:
-        """Each one's start and end."""
-        return list(zip(self.starts, self.ends, strict=True))
+    def span(self) -> Span:
+        return Span(self.inputs, list(zip(self.starts, self.ends, strict=True)))
 
     @property
     def run(self) -> SettlementRun:

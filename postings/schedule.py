@@ -62,6 +62,10 @@ class Schedule:
         """The periods that fall due by the clock alone in (since, now]."""
         return []
 
+    def too_recent(self, start: datetime) -> bool:
+        """Whether no period from `start` on can have been built yet, so that none needs marking."""
+        return False
+
     def first_deadline(self, start: datetime) -> datetime:
         """The deadline of the period that holds `start`."""
         return start + self.within

@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,8 +36,9 @@ def demand(moment: datetime) -> float:
     return 0.5 * _peak(moment, 8, 2.5) + 0.4 * _peak(moment, 14, 4) + 0.85 * _peak(moment, 19, 2.5)
 
 
+@lru_cache(maxsize=512)
 def output_mw(market: Market, moment: datetime) -> np.ndarray:
-    """Each unit's. Positive is injection."""
+    """Each unit's. Positive is injection. Several systems ask, and none may change it."""
     units = market.units
     storage = _peak(moment, 19, 1.5) - 0.6 * _peak(moment, 3, 1.5) - 0.5 * _peak(moment, 12, 1.5)
     levels = {
@@ -49,7 +51,7 @@ def output_mw(market: Market, moment: datetime) -> np.ndarray:
         "WORKS": 0.55 + 0.2 * sun(moment),
         **dict.fromkeys(("BESS", "STORE", "PACK"), 0.9 * storage),
     }
-    level = units["kind"].map(levels).to_numpy(copy=True)
+    level = np.array([levels[kind] for kind in units["kind"].tolist()])
     if clock.operating_day(moment).toordinal() % 3 == 0:  # Too few ESRs for the WSL gate.
         level[(units["kind"] == "BESS") & (units["number"] > _ESRS_ON_A_QUIET_DAY)] = 0
     return level * units["mw"].to_numpy() * chance("output", moment).uniform(0.95, 1.05, len(units))

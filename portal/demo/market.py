@@ -108,6 +108,7 @@ class Market:
             "meters": self._meters(),
             "bus-map": self._bus_map(),
             "resource-node-units": self._node_units(),
+            "resource-control": self._control(),
             "hubs-and-dc-ties": pd.DataFrame({"NAME": HUBS}),
         }
 
@@ -155,6 +156,20 @@ class Market:
                 "Purpose": ties["purpose"],
                 "StartDate": _FIRST_DAY,
                 "StopDate": "",
+            }
+        )
+
+    def _control(self) -> pd.DataFrame:
+        units = self.units[self.units["dispatched"]]
+        words = units["qse"].str[1:]
+        return pd.DataFrame(
+            {
+                "StartDate": _FIRST_DAY,
+                "ResourceName": units["name"],
+                "DME": "Y" + words,
+                "DMEName": words.str.title() + " Trading",
+                "DMEDUNS": [f"{910_000_000 + self.qses.index(qse)}7000" for qse in units["qse"]],
+                "RMR": "N",
             }
         )
 

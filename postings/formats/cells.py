@@ -32,6 +32,8 @@ def _typed(values: pa.ChunkedArray, column: Column) -> pa.Array:
 def text(rows: pa.Table, column: Column) -> pa.Array:
     """A column's cells as ERCOT's files spell them. A missing value is empty."""
     values = rows[column.field]
+    if values.null_count == len(values):
+        return pa.repeat("", len(values))
     if column.is_time:
         part = _TIME_PARTS[column.kind][0]
         spell = column.spelling.format if column.kind is Kind.HOUR else _spelled

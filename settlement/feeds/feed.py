@@ -1,9 +1,10 @@
 """What a feed declares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import IntEnum
+from functools import cache
 from typing import TYPE_CHECKING
 
 from settlement.tables.columns import Table
@@ -44,6 +45,10 @@ class Feed:
     sparse: bool = False
     """Whether a period may have nothing in it, which a row holding only its time says."""
 
+    def narrowed(self, *fields: str) -> "Feed":
+        """For reading only its key and `fields`."""
+        return _narrowed(self, fields)
+
     @property
     def registry(self) -> bool:
         return self.stage is Stage.REGISTRY
@@ -51,3 +56,9 @@ class Feed:
     @property
     def per_sced_run(self) -> bool:
         return self.table.time == "sced_time"
+
+
+@cache
+def _narrowed(feed: Feed, fields: tuple[str, ...]) -> Feed:
+    others = set(feed.table.schema.names) - {*feed.table.key, *fields}
+    return replace(feed, table=feed.table.without(*others))

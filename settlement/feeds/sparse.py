@@ -18,7 +18,7 @@ def sparse(feed: Feed) -> Feed:
     table = feed.table
     columns = tuple(c if c.field == table.time else c.but(blank=True) for c in table.columns)
     whole: Check = partial(_whole_or_empty, table)
-    checks = (whole, *map(_on_filled_rows, feed.checks))
+    checks = (whole, *(where_given(table.key[1], check) for check in feed.checks))
     return replace(feed, table=Table(columns, table.key), checks=checks, sparse=True, restates=True)
 
 
@@ -39,9 +39,11 @@ def _whole_or_empty(strict: Table, sheet: Sheet) -> None:
             refuse_first(sheet, empty, column.field, "it is empty, and the rest of the row is not")
 
 
-def _on_filled_rows(check: Check) -> Check:
+def where_given(field: str, check: Check) -> Check:
+    """The check, on only the rows that have `field`."""
+
     def run(sheet: Sheet) -> None:
-        filled = _filled(sheet.rows, sheet.feed.table).combine_chunks()
-        check(replace(sheet, rows=sheet.rows.filter(filled), lines=sheet.lines.filter(filled)))
+        given = pc.is_valid(sheet.rows[field]).combine_chunks()
+        check(replace(sheet, rows=sheet.rows.filter(given), lines=sheet.lines.filter(given)))
 
     return run

@@ -60,6 +60,16 @@ LOAD_ZONE = Column("load_zone", "LoadZone", "The Load Zone.")
 SETTLEMENT_POINT = Column("point", "SettlementPoint", "The Resource Node, Load Zone or Hub.")
 
 AS_TYPE = Column("service", "ASType", "The Ancillary Service.")
+SERVICES = ("REGUP", "REGDN", "RRSPFR", "RRSFFR", "RRSUFR", "ECRSS", "ECRSM", "NSPIN", "NSPNM")
+
+# The disclosures spell their headers with spaces. Their runs are not `sced_time`, since a run
+# that only they name must not hold up prices.
+SERVICE = AS_TYPE.but(header="AS Type", choices=SERVICES)
+DISCLOSED_RESOURCE = RESOURCE.but(header="Resource Name", description="The Resource.")
+DISCLOSED_RUN = (
+    SCED_RUN[0].but(field="run_time", header="SCED Time Stamp"),
+    SCED_RUN[1].but(field="run_time", header="Repeated Hour Flag"),
+)
 
 
 def hourly(*columns: Column, key: tuple[str, ...] = ()) -> Table:

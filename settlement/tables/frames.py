@@ -1,12 +1,14 @@
 """Between stored Arrow tables, whose numbers are decimals, and the formulas' exact frames."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from settlement.formulas.exact import Exact, scaled
-from settlement.tables.columns import DIGITS, Column, Kind, Table
+from settlement.tables.columns import DIGITS, UTC_TIME, Column, Kind, Table
 
 
 def to_frame(rows: pa.Table) -> pd.DataFrame:
@@ -32,6 +34,43 @@ def _fractions(values: pa.ChunkedArray) -> pd.Series:
     return pd.Series(distinct[encoded.indices.to_numpy()], dtype=object)
 
 
+def tuples(rows: pa.Table, *fields: str) -> Iterator[tuple]:
+    """Each row's `fields`, with exact numbers. Far quicker than a frame's rows."""
+    return zip(*(_objects(rows[field]) for field in fields), strict=True)
+
+
+def _objects(values: pa.ChunkedArray) -> np.ndarray:
+    if pa.types.is_decimal(values.type):
+        return _fractions(values).to_numpy()
+    encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
+    return np.array(encoded.dictionary.to_pylist(), object)[encoded.indices.to_numpy()]
+
+
+def looked_up(rows: pa.Table, facts: pa.Table, *fields: str) -> pa.Table:
+    """`rows` in their own order, with the other columns of the first fact that shares `fields`."""
+    wanted, known = joined_key(rows, *fields), joined_key(facts, *fields)
+    found = facts.drop_columns(list(fields)).take(pc.index_in(wanted, known, skip_nulls=True))
+    for name in found.column_names:
+        rows = rows.append_column(name, found[name])
+    return rows
+
+
+def joined_key(rows: pa.Table, *fields: str) -> pa.Array:
+    """Several fields as one text, by which to match rows."""
+    parts = (rows[field].combine_chunks() for field in fields)
+    texts = (
+        (part.cast(pa.int64()) if part.type == UTC_TIME else part).cast(pa.string())
+        for part in parts
+    )
+    return pc.binary_join_element_wise(*texts, "\n")
+
+
+def decimals(units: Sequence[int | None] | np.ndarray, places: int) -> pa.Array:
+    """Numbers from their counts of the last place."""
+    whole = pa.array(units, pa.int64()).cast(pa.decimal128(19, 0)).cast(pa.decimal128(DIGITS, 0))
+    return whole.view(pa.decimal128(DIGITS, places))
+
+
 def conform(rows: pd.DataFrame | pa.Table, table: Table) -> pa.Table:
     """`rows` with the table's fields and types, in key order. This is where numbers are rounded."""
     present = rows.column_names if isinstance(rows, pa.Table) else rows.columns
@@ -49,7 +88,8 @@ def conform(rows: pd.DataFrame | pa.Table, table: Table) -> pa.Table:
 
 
 def in_key_order(rows: pa.Table, table: Table) -> pa.Table:
-    return rows.sort_by([(field, "ascending") for field in table.key])
+    order = pc.sort_indices(rows, [(field, "ascending") for field in table.key])
+    return rows if np.array_equal(order, np.arange(len(rows))) else rows.take(order)
 
 
 def _typed(values: pd.Series | pa.ChunkedArray, column: Column) -> pa.Array | pa.ChunkedArray:
@@ -66,5 +106,4 @@ def _typed(values: pd.Series | pa.ChunkedArray, column: Column) -> pa.Array | pa
         None if missing else scaled(value, target.scale)
         for value, missing in zip(values, values.isna(), strict=True)
     ]
-    whole = pa.array(units, pa.int64()).cast(pa.decimal128(19, 0)).cast(pa.decimal128(DIGITS, 0))
-    return whole.view(target)
+    return decimals(units, target.scale)

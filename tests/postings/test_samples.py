@@ -16,10 +16,12 @@ from tests.market import command, export, publish
 pytestmark = pytest.mark.django_db
 
 SAMPLES = (
+    "NP3-565-CD",
     "NP4-183-CD",
     "NP4-188-CD",
     "NP4-190-CD",
     "NP6-86-CD",
+    "NP6-235-CD",
     "NP6-322-CD",
     "NP6-345-CD",
     "NP6-346-CD",

@@ -49,6 +49,7 @@ def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.Dat
             "transmission-outages": stacked(hours, _outages),
             "system-conditions": stacked(hours, _conditions),
             "rmr-deployments": stacked(past, lambda hour: hour_cells(hour) | {"RMRDeployed": 0}),
+            "system-demand": stacked(clock.intervals_between(past[0], hours[-1]), _demand),
             "sced-shadow-prices": shadow_prices(past[0], hours[-1]),
         }
     return frames

@@ -110,7 +110,10 @@ DAM_DE_ENERGIZED_POINTS = sparse(
     Feed(
         "dam-de-energized-points",
         "The Settlement Points that were de-energized in the day-ahead base case.",
-        hourly(SETTLEMENT_POINT.but(header="DeEnergizedSettlementPoint"), key=("point",)),
+        hourly(
+            SETTLEMENT_POINT.but(header="DeEnergizedSettlementPoint", aliases=("SettlementPoint",)),
+            key=("point",),
+        ),
     )
 )
 

@@ -1,0 +1,74 @@
+"""Parts summed by Disclosure Area into rows, with the contributors that the area gate needs."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from settlement.figures.inputs import Figures
+from settlement.figures.span import Span
+from settlement.formulas.curves import Limited, Point, demand_curve, supply_curve
+from settlement.formulas.disclosure import AREAS, SYSTEM, Part, gathered
+from settlement.formulas.exact import ZERO, scaled
+from settlement.tables.columns import INPUT_PLACES, UTC_TIME
+from settlement.tables.frames import decimals
+
+MW_PLACES = 3
+
+
+def curve_rows(
+    span: Span, time: str, parts: Iterable[Part], demand: Collection[str] = ()
+) -> Figures:
+    """`time`, aggregate, area, step, mw and price. The aggregates in `demand` sum bids."""
+    offers, contributors = gathered(parts)
+    keys, mws, prices = sorted(offers), [], []
+    for key in keys:
+        summed: Callable[[Iterable[Limited]], list[Point]]
+        summed = demand_curve if key[1] in demand else supply_curve
+        points = summed(offers.pop(key))
+        # Rounded here: a day of these fractions would not fit in memory.
+        mws.append(np.array([scaled(mw, MW_PLACES) for mw, _ in points], np.int64))
+        prices.append(np.array([scaled(price, INPUT_PLACES) for _, price in points], np.int64))
+    lengths = list(map(len, mws))
+    curve = np.repeat(np.arange(len(keys)), lengths)
+    times, aggregates, areas = zip(*keys, strict=True) if keys else ((), (), ())
+    rows = {
+        time: pa.array(times, UTC_TIME).take(curve),
+        "aggregate": pa.array(aggregates, pa.string()).take(curve),
+        "area": pa.array(areas, pa.string()).take(curve),
+        "step": _joined([np.arange(1, length + 1) for length in lengths]),
+        "mw": decimals(_joined(mws), MW_PLACES),
+        "price": decimals(_joined(prices), INPUT_PLACES),
+    }
+    return span.figures(pa.table(rows), contributors)
+
+
+def _joined(arrays: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([np.empty(0, np.int64), *arrays])
+
+
+def total_rows(span: Span, time: str, parts: Iterable[Part]) -> Figures:
+    """`time`, aggregate, area and mw."""
+    values, contributors = gathered(parts)
+    totals = [(*key, sum(each, ZERO)) for key, each in values.items()]
+    rows = pd.DataFrame(totals, columns=[time, "aggregate", "area", "mw"])
+    return span.figures(rows, contributors)
+
+
+def total_cells(
+    span: Span,
+    time: str,
+    parts: Iterable[Part],
+    aggregates: Sequence[str],
+    moments: pa.ChunkedArray,
+    areas: Sequence[str] = (SYSTEM, *AREAS),
+) -> Figures:
+    """`time`, area and a column for each aggregate. A sum of nothing is zero."""
+    values, contributors = gathered(parts)
+    totals = [
+        (moment, area, *(sum(values.get((moment, each, area), ()), ZERO) for each in aggregates))
+        for moment in moments.unique().to_pylist()
+        for area in areas
+    ]
+    return span.figures(pd.DataFrame(totals, columns=[time, "area", *aggregates]), contributors)
