@@ -8,6 +8,8 @@ from settlement.tables.columns import Column, Kind, Table
 
 _UNITS = ("$", "$/MWh", "$/MW", "$/MW per hour", "MW", "MWh")
 """What a reader most likely came for, first."""
+_HEADLINES = ("base point", "awarded quantity")
+_NOT_SERIES = ("step", "determinant")
 
 
 def plot_choices(report: Report, layout: Sequence[Column]) -> dict[str, list[Column]]:
@@ -34,10 +36,12 @@ def _runs_over_time(report: Report) -> bool:
     """Not so a curve's points, nor an extract, whose one column holds values of every unit."""
     table, axis = report.table, TimeAxis.of(report)
     others = [table.column(field) for field in table.key[1:] if field != axis.field]
-    return not any(c.is_time or c.kind is Kind.NUMBER or c.field == "determinant" for c in others)
+    return not any(c.is_time or c.kind is Kind.NUMBER or c.field in _NOT_SERIES for c in others)
 
 
-def _interest(report: Report, column: Column) -> tuple[bool, int, bool]:
-    named = column.header.lower() in report.slug.replace("-", "")
+def _interest(report: Report, column: Column) -> tuple[bool, bool, int, bool]:
+    header = column.header.lower()
+    named = header in _HEADLINES or header in report.slug.replace("-", "")
+    of_a_curve = header[-1].isdigit()
     unit = _UNITS.index(column.unit) if column.unit in _UNITS else len(_UNITS)
-    return not named, unit, "total" not in column.header.lower()
+    return not named, of_a_curve, unit, "total" not in header

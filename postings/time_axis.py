@@ -40,6 +40,8 @@ class TimeAxis:
     def span(self, value: datetime) -> tuple[datetime, datetime]:
         """From the field's value."""
         length = self.length or timedelta()
+        if self.field == "last_second":
+            value = clock.interval_start(value)
         if length != clock.DAY:
             return (value - length, value) if self.by_end else (value, value + length)
         if isinstance(self.schedule, Monthly):
@@ -48,7 +50,7 @@ class TimeAxis:
 
 
 def _length(table: Table, field: str) -> timedelta | None:
-    if field == "interval":
+    if field in ("interval", "last_second"):
         return clock.INTERVAL
     kinds = {column.kind for column in table.columns if column.field == field}
     return next((length for kind, length in _LENGTHS.items() if kind in kinds), None)

@@ -24,6 +24,7 @@ def _navigation(request: HttpRequest) -> list[Link]:
     links = {area.value.title(): reverse("area", args=[area.value]) for area in Area}
     for label, name, shown in [
         ("Statements", "statements", reader.staff or Role.EXTRACTS in reader.roles),
+        ("Bidding", "bidding", reader.staff or Role.BIDDING in reader.roles),
         ("Status", "status", True),
         ("API", "api-docs", True),
         ("Staff", "admin:index", reader.staff),
