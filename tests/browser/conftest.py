@@ -39,12 +39,15 @@ def demo(chromium, tmp_path_factory):
         printed = re.findall(r"user (\S+) +password (\S+) +API key (\S+)", portal.log.read_text())
         portal.logins = {name: (password, key) for name, password, key in printed}
 
-        def settled_days():
-            page = portal.get("/api/v1/postings/", portal.logins["qse"][1], report="sog-settlement")
-            return len({posting["day"] for posting in page.json()["results"]})
+        def days_posted():
+            """Of a daily report, which shows how far the backlog has come, and of a settled one."""
+            slugs = ("load-by-weather-zone", "sog-settlement")
+            page = portal.get("/api/v1/postings/", portal.logins["qse"][1], report=slugs).json()
+            return [len({p["day"] for p in page["results"] if p["report"] == s}) for s in slugs]
 
-        for days in (1, 3):
-            eventually(lambda days=days: settled_days() >= days, "the demo's history settled")
+        # On a busy machine this takes long, so patience runs out only when it stops advancing.
+        while (days := days_posted())[1] < 3:
+            eventually(lambda days=days: days_posted() != days, "the demo's history advanced")
         yield portal
 
 
