@@ -42,6 +42,8 @@ def share(part: pd.Series, whole: pd.Series) -> pd.Series:
 
 def totals(frame: pd.DataFrame, by: list[str], *columns: str) -> pd.DataFrame:
     """Σ of `columns` for each combination of `by`."""
+    if frame.empty:  # Grouping nothing costs as much as grouping a small market.
+        return frame[[*by, *columns]].reset_index(drop=True)
     return frame.groupby(by, as_index=False, sort=False)[list(columns)].sum()
 
 

@@ -40,16 +40,18 @@ def zonal_parts(
     behind = meters[meters["purpose"] != Purpose.NET]
     used = -behind["nonwsl_mwh"] - behind["clr_mwh"]
 
-    def of_sites(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-        energy = rows[["interval", "site"]].assign(mwh=rows[column])
-        return load.by_nameplate(energy, registry.resources, "site")
+    def of_sites(rows: pd.DataFrame, column: str) -> pd.DataFrame | None:
+        return _owned(rows[["interval", "site"]], rows[column], registry.resources, "site")
 
-    def of_meters(mwh: pd.Series) -> pd.DataFrame:
-        energy = behind.loc[mwh.index, ["interval", "site", "meter"]].assign(mwh=mwh)
-        return load.by_nameplate(energy, registry.ties, "meter").rename(columns={"meter": "name"})
+    def of_meters(mwh: pd.Series) -> pd.DataFrame | None:
+        places = behind.loc[mwh.index, ["interval", "site", "meter"]]
+        rows = _owned(places, mwh, registry.ties, "meter")
+        return None if rows is None else rows.rename(columns={"meter": "name"})
 
     parts = {
-        "LOAD": load_feed.rename(columns={"load_zone": "point", "dsp": "name", "load_mwh": "mwh"}),
+        "LOAD": load_feed.rename(
+            columns={"load_zone": "point", "dsp": "name", "load_mwh": "mwh"}
+        ).assign(site=""),
         "SITELOAD": of_sites(sites, "site_load_mwh"),
         "ZONALGEN": of_sites(
             sites[sites["site"].isin(meters.loc[zonal, "site"])], "generation_mwh"
@@ -61,8 +63,14 @@ def zonal_parts(
     if len(reads):
         excess = udg.excess(reads, inputs.day)
         parts["UDG"] = excess.rename(columns={"load_zone": "point", "technology": "name"})
-    found = [rows.assign(determinant=name) for name, rows in parts.items()]
+    found = [rows.assign(determinant=name) for name, rows in parts.items() if rows is not None]
     return pd.concat(found, ignore_index=True)
+
+
+def _owned(
+    places: pd.DataFrame, mwh: pd.Series, owners: pd.DataFrame, within: str
+) -> pd.DataFrame | None:
+    return load.by_nameplate(places.assign(mwh=mwh), owners, within) if mwh.any() else None
 
 
 def adjusted_loads(

@@ -22,6 +22,12 @@ LONGEST_READ = timedelta(days=92)
 """A read is stored under its last day, so this is how far ahead a run looks for its day's."""
 
 
+def _check_premises(sheet: Sheet) -> None:
+    """One that a spreadsheet took for a number would count as another premise."""
+    spoiled = pc.match_substring_regex(sheet.rows["esiid"], "[^A-Za-z0-9]")
+    refuse_first(sheet, spoiled, "esiid", "an ESI ID has only letters and digits; save it as text")
+
+
 def _check_periods(sheet: Sheet) -> None:
     last_days = sheet.rows["stop"].cast(pa.timestamp("us", clock.CENTRAL.key)).cast(pa.date32())
     days = pc.days_between(sheet.rows["first_day"], last_days)
@@ -61,6 +67,7 @@ UDG_READS = Feed(
     checks=(
         known_participants("qse", ParticipantKind.QSE),
         never_negative("kwh", "excess is zero or more"),
+        _check_premises,
         _check_periods,
         _check_ratings,
     ),

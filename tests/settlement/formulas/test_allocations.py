@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from settlement.formulas import day_ahead, imbalance, load, sced, shares, udg
 from settlement.formulas.exact import Exact
+from settlement.runs.extracts import _blurred_ufe
 from tests.market import AUTUMN, DAY, SPRING, at
-from tests.settlement.formulas.test_exactness import START, figures, frame
+from tests.settlement.formulas.test_exactness import START, cents, figures, frame
 
 SIGNAL = st.one_of(st.none(), st.just(Fraction(0)), figures(-50, 50))
 
@@ -102,10 +103,21 @@ def test_wind_has_65_percent_by_day_and_four_fewer_night_intervals_in_spring():
 def test_make_whole_charges_sum_to_the_payments_and_the_largest_remainders_get_the_cents(mw, paid):
     purchases = frame([{"qse": f"Q{n}", "mw": each} for n, each in enumerate(mw)], hour=START)
     rows = day_ahead.make_whole_charges(purchases, frame([{"total": -paid}], hour=START))
-    cents = [paid * 100 * each / sum(mw) for each in mw]
-    order = sorted(range(len(mw)), key=lambda n: -(cents[n] % 1))
-    lucky = order[: int(paid * 100) - sum(int(each) for each in cents)]
+    owed = [paid * 100 * each / sum(mw) for each in mw]
+    order = sorted(range(len(mw)), key=lambda n: -(owed[n] % 1))
+    lucky = order[: int(paid * 100) - sum(int(each) for each in owed)]
     assert [amount * 100 for amount in rows["amount"]] == [
-        int(each) + (n in lucky) for n, each in enumerate(cents)
+        int(each) + (n in lucky) for n, each in enumerate(owed)
     ]
     assert rows["amount"].sum() == paid
+
+
+@given(st.fractions(-9, 9), figures(-251, 60_000, 2), figures(-900, 900, 3))
+@example(Fraction(1, 3), Fraction(3), Fraction("0.005"))  # Exactly half a cent.
+@example(Fraction(1, 3), Fraction(59_999), Fraction(0))
+def test_the_ufe_in_an_extract_is_no_exact_fraction_yet_gives_the_same_cent(ufe, price, rest):
+    shown = _blurred_ufe(Exact(ufe), Exact(price), Exact(rest + price * ufe))
+    shown = Fraction(int(shown.numerator), int(shown.denominator))
+    assert cents(rest + price * shown) == cents(rest + price * ufe)
+    assert abs(shown - ufe) <= Fraction(1, 10**6)
+    assert (shown * 10 ** (6 if price < 10_000 else 7)).denominator == 1

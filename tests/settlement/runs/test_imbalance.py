@@ -217,6 +217,13 @@ def test_a_udg_read_is_refused_only_if_it_cannot_be_right(read, cause):
     assert cause in str(refusal) if cause else refusal is None
 
 
+@pytest.mark.parametrize("premise", ["1.04437E+16", "10 443 720", "1044.0"])
+def test_an_esi_id_that_a_spreadsheet_took_for_a_number_is_refused(premise):
+    register()
+    refusal = try_to_send(UDG, [f"{premise},QA,LZ_WEST,PV,06/01/2026,06/10/2026,5"]).refusal
+    assert "line 2, column ESIID" in str(refusal)
+
+
 def test_a_failed_wsl_gate_withholds_load_ratio_shares_but_not_a_qses_own_aml():
     register(Unit("GAS", "GEN", mw=500), Unit("BATT", "ESR", "QB", 20, ("WSL",)))
     flat_prices({"GAS_BUS": 20, "BATT_BUS": 20})
