@@ -82,15 +82,16 @@ def artifacts_of(reports: Iterable[Report]) -> dict[str, Artifact]:
 @cache
 def _artifacts(report: Report) -> list[Artifact]:
     """A route has ERCOT's name only where we know ERCOT's order of fields. Others have the slug."""
-    members = report.members or (() if report.packed else (Member(report, report.slug),))
-    return [
-        Artifact(layout.name, member.report, _fields(member, layout.fields), member.only)
-        if (layout := LAYOUTS.get(member.stem))
-        else Artifact(
-            member.report.slug.replace("-", "_"), member.report, _fields(Member(member.report, ""))
-        )
-        for member in members
-    ]
+    found = []
+    for member in report.members or (() if report.packed else (Member(report, report.slug),)):
+        known = [
+            Artifact(layout.name, member.report, _fields(member, layout.fields), member.only)
+            for layout in LAYOUTS
+            if layout.source == member.stem
+        ]
+        whole, name = Member(member.report, ""), member.report.slug.replace("-", "_")
+        found += known or [Artifact(name, member.report, _fields(whole))]
+    return found
 
 
 def _fields(member: Member, named: str = "") -> tuple[Field, ...]:

@@ -6,6 +6,8 @@ column's, or the one after `:`.
 
 from dataclasses import dataclass
 
+from settlement.tables.common import SERVICES
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -174,7 +176,41 @@ _CORRECTIONS = [
     ),
 ]
 
-LAYOUTS = {each.source: each for each in (*_REAL_TIME, *_LOAD, *_DAY_AHEAD, *_CORRECTIONS)}
+
+def _two_day(service: str) -> list[Layout]:
+    offers, own = f"MWOffered {service}OfferPrice", service.lower()
+    dam = {
+        "2d_Agg_DAM_AS_Offers": offers,
+        "2d_Cleared_DAM_AS": f"totalClearedAS{service}",
+        "2d_Self_Arranged_AS": f"totalSelfArrangedAS{service}",
+    }
+    return [
+        *(Layout(f"{s.lower()}_{own}", f"{s}_{service}", f"{_HOUR} {dam[s]}") for s in dam),
+        # Its name until December 2025, which tinyercot still asks for.
+        Layout(f"2d_agg_as_offers_{own}", f"2d_Agg_DAM_AS_Offers_{service}", f"{_HOUR} {offers}"),
+        Layout(
+            f"2day_agg_sced_as_offers_{own}", f"2d_Agg_SCED_AS_Offers_{service}", f"{_RUN} {offers}"
+        ),
+    ]
+
+
+_OWNERS = "qseName=QSE dmeName=DME resourceName=ResourceNameWithHighestPricedASOfferSelectedIn"
+_OFFER = "quantity=OfferedQuantity price=OfferedPrice"
+_DISCLOSURES = [
+    *(layout for service in SERVICES for layout in _two_day(service)),
+    Layout(
+        "3d_dam_high_as_offers",
+        "highest-dam-as-offers",
+        f"{_HOUR} {_OWNERS}DAM ASType blockIndicator {_OFFER}",
+    ),
+    Layout(
+        "3d_sced_high_as_offers",
+        "highest-sced-as-offers",
+        f"SCEDTimestamp {_OWNERS}SCED ASType {_OFFER}",
+    ),
+]
+
+LAYOUTS = (*_REAL_TIME, *_LOAD, *_DAY_AHEAD, *_CORRECTIONS, *_DISCLOSURES)
 
 EARLIER_NAMES = {
     "LMP": "cappedLMP",

@@ -13,7 +13,7 @@ def main(folder):
     from portal.accounts.models import ApiKey
     from postings.corrections.models import Correction
     from tests import market
-    from tests.ercot_clients import driver, sheets
+    from tests.ercot_clients import disclosures, driver, sheets
 
     def ingest(name, files, *options):
         (folder / name).mkdir()
@@ -23,8 +23,10 @@ def main(folder):
 
     days = (market.SPRING, market.AUTUMN)
     market.command("publish")  # Prepares the home.
-    market.register(market.Unit("SOLAR"))
-    first = [sheet.first_file(day) for sheet in sheets.SHEETS for day in days]
+    market.register(market.Unit("SOLAR"), *disclosures.UNITS)
+    first = [
+        sheet.first_file(day) for sheet in (*sheets.SHEETS, *disclosures.SHEETS) for day in days
+    ]
     ingest("first", [sheets.BUS_MAP, *first], "--backfill")
     market.command("publish")
     ingest("right", [sheet.corrections(day) for sheet in sheets.CORRECTED for day in days])

@@ -26,7 +26,9 @@ def time_cells(moment):
     projected = moment - RUN_DELAY + timedelta(minutes=5)
     return {
         **dict.fromkeys(("SCEDTimestamp", "SCEDTimeStamp", "RTDTimestamp"), stamp(moment)),
-        **dict.fromkeys(("RepeatedHourFlag", "DSTFlag"), flag(moment)),
+        "SCED Time Stamp": stamp(moment),
+        "Interval Time": stamp(end - timedelta(seconds=1)),
+        **dict.fromkeys(("RepeatedHourFlag", "Repeated Hour Flag", "DSTFlag"), flag(moment)),
         **dict.fromkeys(("DeliveryDate", "OperDay"), f"{local:%m/%d/%Y}"),
         "HourEnding": f"{local.hour + 1:02}:00",
         "DeliveryHour": local.hour + 1,

@@ -5,12 +5,18 @@ from pathlib import Path
 import pytest
 
 from portal.ercot.gridpost_ercot import point_at
-from tests.ercot_clients import calls, corrections, driver
+from tests.ercot_clients import calls, corrections, disclosures, driver
 from tests.market import AUTUMN, SPRING
 
 pytestmark = pytest.mark.xdist_group("ercot-clients")
 
-CALLS = [*calls.real_time(), *calls.load(), *calls.day_ahead(), *corrections.calls()]
+CALLS = [
+    *calls.real_time(),
+    *calls.load(),
+    *calls.day_ahead(),
+    *corrections.calls(),
+    *disclosures.calls(),
+]
 TRIALS = [(call, day) for call in CALLS for day in (SPRING, AUTUMN)]
 
 

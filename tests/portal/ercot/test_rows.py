@@ -179,7 +179,7 @@ def test_every_link_in_the_catalogue_answers(client):
 
 def test_every_layout_is_of_a_report_or_file_that_there_is():
     stems = {member.stem for report in REPORTS.values() for member in report.members}
-    assert LAYOUTS.keys() - stems - REPORTS.keys() == set()
+    assert {layout.source for layout in LAYOUTS} - stems - REPORTS.keys() == set()
 
 
 def test_each_route_that_ercot_has_begins_with_ercots_fields(shared):
