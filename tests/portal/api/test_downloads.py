@@ -90,5 +90,24 @@ def test_only_what_anyone_may_read_may_be_kept_by_a_proxy(client):
             )
         # Nor does a right guess at the hash tell a stranger anything.
         assert client.get(path(posting), headers=held).status_code == 404
+    member = market.bearer(market.user("owner", "QA", ["extracts"]))
+    for posting in closed:
+        rows = client.get(f"/api/v1/reports/{posting.report}/rows/?format=csv", headers=member)
+        assert (rows.has_header("ETag"), rows["Cache-Control"]) == (True, "private, no-store")
     client.force_login(staff)
     assert client.get(path(public))["Cache-Control"] == "private, no-store"
+
+
+def test_rows_as_a_file_are_not_sent_again_until_a_posting_changes_them(client):
+    rows = "/api/v1/reports/lmp-by-point/rows/?day=2026-06-10&format=csv"
+    assert not client.get(rows).has_header("ETag")
+    post("12:00", 1)
+    first = client.get(rows)
+    held = {"If-None-Match": first["ETag"]}
+    assert first["Cache-Control"] == "public, no-cache"
+    assert client.get(rows, headers=held).status_code == 304
+    assert client.get(f"{rows}&LMP_min=2", headers=held).status_code == 200
+    post("12:00", 2)
+    assert b"2.00" in client.get(rows, headers=held).getvalue()
+    staff = market.bearer(market.user("staff", staff=True))
+    assert client.get(rows, headers=staff)["Cache-Control"] == "private, no-store"
