@@ -131,6 +131,22 @@ _DAY_AHEAD = [
     ),
     Layout("dam_hourly_lmp", "dam-bus-lmps", f"{_HOUR} busName LMP DSTFlag"),
     Layout("dam_clear_price_for_cap", "dam-mcpcs", f"{_HOUR} ancillaryType MCPC DSTFlag"),
+    Layout(
+        "dam_total_energy_purchased",
+        "dam-energy-bought",
+        f"{_HOUR} settlementPoint totalDamEnergyBought repeatHourFlag=DSTFlag",
+    ),
+    Layout(
+        "total_dam_energy_sold",
+        "dam-energy-sold",
+        f"{_HOUR} settlementPoint totalDAMEnergySold repeatHourFlag=DSTFlag:VARCHAR",
+    ),
+    Layout(
+        "dam_agg_as_offer_curve",
+        "dam-as-offer-curves",
+        f"{_HOUR} ancillaryType price quantity DSTFlag",
+    ),
+    Layout("dam_as_sold", "dam-as-sold", f"{_HOUR} ASType quantity repeatHourFlag=DSTFlag"),
     Layout("dam_system_lambda", "dam-system-lambda", f"{_HOUR} systemLambda DSTFlag"),
     Layout(
         "dam_shadow_prices",
@@ -210,7 +226,49 @@ _DISCLOSURES = [
     ),
 ]
 
-LAYOUTS = (*_REAL_TIME, *_LOAD, *_DAY_AHEAD, *_CORRECTIONS, *_DISCLOSURES)
+_PATH = f"{_HOUR} qseName settlementPointSource settlementPointSink"
+_BLOCK = "multiHourBlock=MultiHourBlockIndicator"
+_SIXTY_DAY = [
+    *(
+        Layout(
+            f"60_dam_{name}_awards",
+            f"60d_DAM_{stem}Awards",
+            f"{_HOUR} settlementPointName=SettlementPoint qseName energyOnly{side}AwardInMW"
+            f" settlementPointPrice {side.lower()}Id",
+        )
+        for name, stem, side in [
+            ("energy_only_offer", "EnergyOnlyOffer", "Offer"),
+            ("energy_bid", "EnergyBid", "Bid"),
+        ]
+    ),
+    *(
+        Layout(f"60_dam_ptp_obl_{name}", f"60d_DAM_{stem}", f"{_PATH} {fields}")
+        for name, stem, fields in [
+            ("bids", "PTPObligationBids", f"PTPBidMW PTPBidPrice bidId {_BLOCK}"),
+            ("bid_awards", "PTPObligationBidAwards", "PTPBidAwardMW PTPBidPrice bidId"),
+            ("opt", "PTP_Obligation_Option", f"MW price offerId {_BLOCK} CRRId"),
+            ("opt_awards", "PTP_Obligation_OptionAwards", "MW price offerId CRRId"),
+        ]
+    ),
+    Layout(
+        "60_sced_smne_gen_res",
+        "60d_SCED_SMNE_GEN_RES",
+        "intervalTime intervalNumber resourceCode intervalValue",
+    ),
+    Layout(
+        "60_sced_qse_self_arranged_as",
+        "60d_SCED_QSE_Self_Arranged_AS",
+        f"{_RUN} qseName=QSE REGUP REGDN NSPIN NSPNM RRSPFR RRSFFR RRSUFR ECRSS ECRSM",
+    ),
+    Layout(
+        "60_hdl_ldl_man_override",
+        "60d_HDL_LDL_ManOverride",
+        f"{_RUN} participantName resourceName HDLOriginal HDLManual HDLFinal LDLOriginal LDLManual"
+        " LDLFinal reasonCode",
+    ),
+]
+
+LAYOUTS = (*_REAL_TIME, *_LOAD, *_DAY_AHEAD, *_CORRECTIONS, *_DISCLOSURES, *_SIXTY_DAY)
 
 EARLIER_NAMES = {
     "LMP": "cappedLMP",

@@ -30,7 +30,7 @@ class Call:
 
     @property
     def name(self):
-        route = {PAGE: "page", OLD: "archive"}.get(self.days_later)
+        route = {PAGE: "yesterday", OLD: "old"}.get(self.days_later)
         return "-".join(filter(None, (self.client, self.method, self.part, route)))
 
     def for_driver(self, day):
@@ -73,7 +73,7 @@ def tiny(method, sheet, time, ending="_iter", columns=None):
         ]
 
     def arguments(day):
-        ends = (" 00:00:00", " 23:59:59") if time.endswith(("stamp", "time")) else ("", "")
+        ends = (" 00:00:00", " 23:59:59") if time.endswith(("stamp", "Time")) else ("", "")
         return {f"{time}From": f"{day}{ends[0]}", f"{time}To": f"{day}{ends[1]}"}
 
     return [Call("tinyercot", method + ending, expected, arguments=arguments)]

@@ -1,10 +1,15 @@
 """The methods for disclosures. Three QSEs offer, since fewer would be withheld."""
 
+from dataclasses import replace
+
 from tests.ercot_clients.calls import OLD, Call, picked, tiny
 from tests.ercot_clients.sheets import HOUR, Sheet, hours, runs
 from tests.market import AUTUMN, CHICAGO, Unit, moments
 
-UNITS = [Unit(f"GEN{letter}", "GEN", f"Q{letter}", 200) for letter in "ABC"]
+GENERATORS = [Unit(f"GEN{letter}", "GEN", f"Q{letter}", 200) for letter in "ABC"]
+# gridstatus cannot process a day on which no load or no ESR offered a service.
+OTHERS = [Unit("PUMP", "LR", "QA", 20), Unit("BATTERY", "ESR", "QA", 20)]
+UNITS = GENERATORS + OTHERS
 _HOUR, _RUN = "DeliveryDate,HourEnding,DSTFlag", "SCED Time Stamp,Repeated Hour Flag"
 
 
@@ -15,14 +20,20 @@ def night_runs(day):
 
 def each_unit(cells):
     """`cells` is given the moment's number, the unit's (1 to 3), and the unit."""
-    return lambda n: [cells(n, place, unit) for place, unit in enumerate(UNITS, start=1)]
+    return lambda n: [cells(n, place, unit) for place, unit in enumerate(GENERATORS, start=1)]
 
 
-# Each unit offers 10 MW of Regulation Up. The last is the dearest, at $3 more than the number.
+# Each generator offers 10 MW of Regulation Up. The last is the dearest, at $3 more than the number.
 DAM_OFFERS = Sheet(
     f"{_HOUR},QSE,ID,AS Type,Resource Name,Blocks,Block Indicator,Multi-Hour Block,Award MW",
     hours,
-    each_unit(lambda n, p, u: (u.qse, "1", "REGUP", u.name, f"10@{n + p}", "V", "N", p + n / 4)),
+    lambda n: [
+        *(
+            (unit.qse, "1", "REGUP", unit.name, f"10@{n + p}", "V", "N", p + n / 4)
+            for p, unit in enumerate(GENERATORS, start=1)
+        ),
+        *((unit.qse, unit.name, "NSPIN", unit.name, "5@9", "V", "N", 0) for unit in OTHERS),
+    ],
 )
 SELF_ARRANGED = Sheet(
     f"{_HOUR},QSE,AS Type,Self-Arranged MW",
@@ -98,7 +109,7 @@ def numbered(figures):
 
 def calls():
     def curve(n):
-        return [[10 * place, n + place] for place in (1, 2, 3)]
+        return [[0, n + 1], [10, n + 1], [20, n + 2], [30, n + 3]]
 
     repeats = {AUTUMN: "AmbiguousTimeError"}
     offer = "QSE,Resource Name,AS Type,Offered Price,Total Offered Quantity"
@@ -139,6 +150,8 @@ def calls():
         "Interval Start,Interval Value",
         part="sced_smne",
     )
+    [call] = tiny("np3_965_er._60_sced_smne_gen_res", METERED, "intervalTime")
+    yield replace(call, expected=lambda day: [[r[0], *r[2:]] for r in call.expected(day)])
     yield from both(
         "get_60_day_dam_disclosure",
         by_its_number(picked(DAM_RESOURCES.rows, 1, 7)),

@@ -70,5 +70,5 @@ def test_the_helper_refuses_what_is_not_a_portals_address(address):
 
 def test_the_docs_list_every_method():
     docs = (Path(__file__).parents[2] / "docs/ercot-clients.md").read_text()
-    methods = {call.method.rpartition(".")[2].partition("_iter")[0] for call in CALLS}
+    methods = {call.method.rpartition(".")[2].partition("_iter")[0].lstrip("_") for call in CALLS}
     assert {method for method in methods if f"`{method}`" not in docs} == set()
