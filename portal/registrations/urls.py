@@ -1,1 +1,8 @@
-urlpatterns: list = []
+from django.urls import path
+
+from portal.registrations import views
+
+urlpatterns = [
+    path("registrations/", views.registrations, name="registrations"),
+    path("registrations/withdraw/<path:site>/", views.withdraw, name="withdraw-election"),
+]

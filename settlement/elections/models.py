@@ -1,5 +1,6 @@
 """A settlement-only site settles as one unit (6.6.3.8(2)), so an election is a site's."""
 
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -28,7 +29,10 @@ class _SiteRecord(models.Model):
     def save(self, *args: Any, **kwargs: Any) -> None:
         with transaction.atomic():
             super().save(*args, **kwargs)
-            announce(Change("resources"))
+            announce(Change.since("resources", self._changes_from()))
+
+    def _changes_from(self) -> date | None:
+        return None
 
     def units(self) -> list[Resource]:
         units = list(Resource.objects.filter(site=self.site).order_by("start_date"))
@@ -100,6 +104,9 @@ class OptOutEnd(_SiteRecord):
 
     def __str__(self) -> str:
         return f"{self.site} is nodal from {self.nodal_from}"
+
+    def _changes_from(self) -> date:
+        return self.nodal_from
 
     def clean(self) -> None:
         if not (self.site and self.notice_on and self.nodal_from):

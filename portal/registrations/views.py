@@ -1,0 +1,93 @@
+"""A Resource Entity's own registrations and pricing elections."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_safe
+
+from portal import audit
+from postings.areas import Reader, Role
+from settlement.elections import sites
+from settlement.market import clock
+from settlement.market.models import rules_on
+from settlement.registry.kinds import DISPATCHED, SETTLEMENT_ONLY
+from settlement.registry.models import Resource
+from settlement.registry.snapshot import registry_on
+
+_FURTHEST = timedelta(days=366)
+
+
+class WithdrawalForm(forms.Form):
+    nodal_from = forms.DateField(
+        label="First Operating Day at nodal prices", widget=forms.DateInput({"type": "date"})
+    )
+    understood = forms.BooleanField(label="I understand that this site can never be zonal again")
+
+    def clean_nodal_from(self) -> date:
+        day = self.cleaned_data["nodal_from"]
+        if not _today() < day <= _today() + _FURTHEST:
+            raise ValidationError("Choose a day from tomorrow, and within a year.")
+        return day
+
+
+def _today() -> date:
+    return clock.operating_day(timezone.now())
+
+
+def _holds(user: Any, *roles: Role) -> bool:
+    reader = Reader.of(user)
+    return reader.participant_id is not None and not reader.roles.isdisjoint(roles)
+
+
+@require_safe
+@never_cache
+@login_required
+def registrations(request: Any) -> HttpResponse:
+    if not _holds(request.user, Role.EXTRACTS, Role.FILINGS):
+        return render(request, "periodic/registrations.html")
+    owner, today = request.user.participant, _today()
+    units = registry_on(rules_on(today)).resources
+    at_meter = set(units.loc[units["meter_priced"], "resource"])
+
+    def pricing(unit: Resource) -> str:
+        if not unit.covers(today) or unit.resource_type not in SETTLEMENT_ONLY | DISPATCHED:
+            return ""
+        return "Nodal" if unit.name in at_meter or unit.resource_type in DISPATCHED else "Zonal"
+
+    owned = Resource.objects.filter(resource_entity=owner).select_related("qse")
+    audit.note(audit.Kind.READ, "Read", f"registrations of {owner}", request=request)
+    context = {
+        "admitted": True,
+        "units": [(unit, pricing(unit)) for unit in owned],
+        "elections": sites.elections_of(owner, today),
+        "may_withdraw": _holds(request.user, Role.FILINGS),
+    }
+    return render(request, "periodic/registrations.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@never_cache
+def withdraw(request: Any, site: str) -> HttpResponse:
+    today, user = _today(), request.user
+    own = sites.elections_of(user.participant, today) if _holds(user, Role.FILINGS) else []
+    if not any(each.site == site and each.may_withdraw for each in own):
+        raise Http404
+    posted = request.POST if request.method == "POST" else None
+    form = WithdrawalForm(posted, initial={"nodal_from": str(today + clock.DAY)})
+    if form.is_valid():
+        try:
+            end = sites.withdraw(site, today, form.cleaned_data["nodal_from"], user)
+        except ValidationError as error:
+            form.add_error(None, error.messages)
+        else:
+            messages.success(request, f"The election is withdrawn: {end}.")
+            return redirect("registrations")
+    return render(request, "periodic/withdraw.html", {"site": site, "form": form})

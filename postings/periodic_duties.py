@@ -1,0 +1,99 @@
+"""Keeps the duties of invoices, 4-CP and the UDG reports in step with what they rest on."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import F, QuerySet
+from django.dispatch import receiver
+
+from postings.catalog import uplift
+from postings.catalog.periodic import FOUR_CP, SUMMERS, UDG_ANNUAL, UDG_PREFILLED, UDG_QUARTERLY
+from postings.models import Duty
+from postings.queueing import wake_worker
+from postings.report import Report
+from postings.schedule import Period
+from postings.yearly_schedule import ByTheYear
+from settlement.changes import Change, input_changed, run_changed
+from settlement.feeds.catalog.periodic import COMPETITIVE_UDG, NETWORK_LOADS
+from settlement.figures.four_cp import summer_runs
+from settlement.formulas.coincident_peak import MONTHS
+from settlement.market import clock
+from settlement.runs.models import Market, SettlementRun
+from settlement.udg.models import Filing, FilingKind, filing_accepted
+from settlement.udg.obligations import MODEL_LAG
+from settlement.uplift.models import InvoiceSet, peaks_ordered, set_cancelled, set_changed
+
+_FED_BY = {
+    FilingKind.DSP: UDG_PREFILLED,
+    FilingKind.TSP: UDG_ANNUAL,
+    FilingKind.NOIE: UDG_QUARTERLY,
+}
+
+
+def _mark(duties: QuerySet[Duty]) -> None:
+    if duties.update(input_count=F("input_count") + 1, try_at=F("due_at")):
+        wake_worker(prompt=False)
+
+
+def _open(report: Report, period: Period, backfill: bool = False) -> QuerySet[Duty]:
+    key = {"report": report.slug, "period_start": period.start}
+    Duty.objects.get_or_create(**key, defaults={**report.dates_of(period), "backfill": backfill})
+    return Duty.objects.filter(**key)
+
+
+def _mark_since(report: Report, day: date, opens: bool = True, backfill: bool = False) -> None:
+    """Mark the periods that end on the day or later, and open the first of them."""
+    assert isinstance(report.schedule, ByTheYear)
+    dates = report.schedule.around(day)
+    if opens and report.schedule.called_for(dates.last):
+        _open(report, dates.period, backfill)
+    _mark(Duty.objects.filter(report=report.slug, period_start__gte=dates.period.start))
+
+
+@receiver(set_changed)
+def _set_changed(invoice_set: InvoiceSet, **_: Any) -> None:
+    day, due_at = invoice_set.scheduled_on, clock.day_start(invoice_set.run_on)
+    period = Period(clock.day_start(day), clock.day_end(day), due_at)
+    for report in uplift.REPORTS:
+        duty = _open(report, period)
+        # A set that was issued late keeps the deadline that it missed.
+        if not invoice_set.issued:
+            duty.update(**report.dates_of(period))
+        _mark(duty)
+
+
+@receiver(set_cancelled)
+def _set_cancelled(invoice_set: InvoiceSet, **_: Any) -> None:
+    slugs = [report.slug for report in uplift.REPORTS]
+    Duty.objects.filter(report__in=slugs, day=invoice_set.scheduled_on).delete()
+
+
+@receiver(peaks_ordered)
+def _peaks_ordered(year: int, **_: Any) -> None:
+    _mark(_open(FOUR_CP, SUMMERS.dates(year)[0].period))
+
+
+@receiver(run_changed)
+def _run_changed(run: SettlementRun, **_: Any) -> None:
+    if run.market != Market.REAL_TIME or run.version is None or run.day.month not in MONTHS:
+        return
+    period = SUMMERS.around(run.day).period
+    # A few old days do not make their summer due. Some in each of its months do.
+    if len({day.month for day in summer_runs(run.day.year)}) == len(MONTHS):
+        _open(FOUR_CP, period, run.backfill)
+    _mark(Duty.objects.filter(report=FOUR_CP.slug, period_start=period.start))
+
+
+@receiver(filing_accepted)
+def _filing_accepted(filing: Filing, **_: Any) -> None:
+    _mark_since(_FED_BY[FilingKind(filing.kind)], filing.as_of)
+
+
+@receiver(input_changed)
+def _input_changed(change: Change, **_: Any) -> None:
+    if change.start and change.source == NETWORK_LOADS.name:
+        for report in _FED_BY.values():
+            day = clock.operating_day(change.start) - MODEL_LAG
+            _mark_since(report, day, report is not UDG_QUARTERLY, change.backfill)
+    elif change.start and change.source == COMPETITIVE_UDG.name:
+        _mark_since(UDG_QUARTERLY, clock.operating_day(change.start), backfill=change.backfill)

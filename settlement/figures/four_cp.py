@@ -1,0 +1,57 @@
+"""A summer's four coincident peaks, from each day's latest settlement run."""
+
+from datetime import date
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from settlement.feeds.catalog.periodic import BLOCK_LOAD_TRANSFERS
+from settlement.figures.inputs import Inputs, listed
+from settlement.formulas import coincident_peak
+from settlement.formulas.exact import total_by_interval, totals
+from settlement.market import clock
+from settlement.runs.latest import latest_runs, spans
+from settlement.runs.missing import MissingInput
+from settlement.runs.models import Market, SettlementRun
+from settlement.runs.volumes import DSP_LOADS
+from settlement.tables.frames import to_frame
+
+
+def summer(year: int) -> tuple[date, date]:
+    return date(year, 6, 1), date(year, 9, 30)
+
+
+def summer_runs(year: int) -> dict[date, SettlementRun]:
+    return latest_runs(*summer(year), Market.REAL_TIME)
+
+
+def unsettled(year: int) -> str:
+    """The summer's days without a finished run, in words. Empty if it is whole."""
+    return spans(set(clock.days_between(*summer(year))) - set(summer_runs(year)))
+
+
+def four_cp(inputs: Inputs, year: int) -> pd.DataFrame:
+    """Raises `MissingInput`, naming the days, unless the summer is whole."""
+    if days := unsettled(year):
+        raise MissingInput([f"real-time settlement of {days}"])
+    runs, (first, last) = summer_runs(year), summer(year)
+    loads = pa.concat_tables(run.result(DSP_LOADS) for run in runs.values())
+    totalled = to_frame(loads.group_by(["interval", "system_mwh"]).aggregate([]))
+    system = totalled.set_index("interval")["system_mwh"]
+    exports = inputs.frame(BLOCK_LOAD_TRANSFERS, clock.day_start(first), clock.day_end(last))
+    if len(exports):
+        system -= total_by_interval(exports, "mwh", system.index)
+    peaks = coincident_peak.peak_intervals(system)
+    moments = pa.array([peak.to_pydatetime() for peak in peaks], loads["interval"].type)
+    at_peaks = to_frame(loads.filter(pc.is_in(loads["interval"], moments)))
+    if len(exports := exports[exports["interval"].isin(peaks)]):
+        parts = [at_peaks, exports.assign(mwh=-exports["mwh"])]
+        at_peaks = totals(pd.concat(parts), ["interval", "dsp"], "mwh")
+        both = at_peaks.merge(exports[["interval", "dsp"]])
+        if over := set(both.loc[both["mwh"] < 0, "dsp"]):
+            cause = f"{BLOCK_LOAD_TRANSFERS.name}: exports within the load of {listed(over)}"
+            raise MissingInput([cause])
+    rows = coincident_peak.four_cp(system.loc[peaks], at_peaks)
+    kinds = {peak: runs[clock.operating_day(peak)].kind for peak in peaks}
+    return rows.assign(run=[kinds[peak] for peak in rows["interval"]])

@@ -1,0 +1,150 @@
+from collections import defaultdict
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils import timezone
+from django.utils.html import format_html
+
+from settlement.admin import RecordAdmin
+from settlement.figures.four_cp import summer_runs, unsettled
+from settlement.formulas.uplift import TERMS, term_mwh
+from settlement.market import clock
+from settlement.runs.latest import spans
+from settlement.runs.models import SettlementRun
+from settlement.uplift import issuing
+from settlement.uplift.allocation import Allocation, CannotUplift, allocate, as_decimal
+from settlement.uplift.models import CoincidentPeak, PlanPayment, ShortPay, Uplift, peaks_ordered
+
+_BANK = ["bank_name", "account_name", "account_number", "routing_number"]
+
+
+class _Lines(admin.TabularInline):
+    extra = 1
+
+
+class ShortPays(_Lines):
+    model = ShortPay
+    min_num = 1
+
+
+class PlanPayments(_Lines):
+    model = PlanPayment
+
+
+@admin.register(Uplift)
+class UpliftAdmin(admin.ModelAdmin):
+    list_display = ["__str__", "short_paid", "progress"]
+    fields = ["progress", *_BANK, "overdue_terms", "others_in_default"]
+    readonly_fields = ["progress"]
+    filter_horizontal = ["others_in_default"]
+    inlines = [ShortPays, PlanPayments]
+
+    def short_paid(self, uplift: Uplift) -> str:
+        return "; ".join(f"${p.amount:,} on {p.short_paid_on}" for p in uplift.short_pays.all())
+
+    @admin.display(description="Allocation")
+    def progress(self, uplift: Uplift) -> str:
+        if not uplift.pk:
+            return "Saving shows a preview. Nothing is invoiced until it is approved."
+        issued = list(uplift.sets.values_list("issued", flat=True))
+        said = f"{sum(issued)} of {len(issued)} sets issued" if issued else "Preview and approve"
+        return format_html('<a href="{}">{}</a>', self._allocation_url(uplift), said)
+
+    def _allocation_url(self, uplift: Uplift) -> str:
+        return reverse("admin:uplift-allocation", args=[uplift.pk])
+
+    def has_change_permission(self, request: Any, obj: Any = None) -> bool:
+        return super().has_change_permission(request, obj) and not (obj and obj.under_way)
+
+    def get_changeform_initial_data(self, request: Any) -> dict[str, Any]:
+        return dict(Uplift.objects.order_by("pk").values(*_BANK, "overdue_terms").last() or {})
+
+    def response_add(self, request: Any, obj: Any, post_url_continue: Any = None) -> HttpResponse:
+        return redirect(self._allocation_url(obj))
+
+    def response_change(self, request: Any, obj: Any) -> HttpResponse:
+        return redirect(self._allocation_url(obj))
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view(self.allocation)
+        return [path("<int:pk>/allocation/", view, name="uplift-allocation"), *super().get_urls()]
+
+    def allocation(self, request: Any, pk: int) -> HttpResponse:
+        posted = request.method == "POST"
+        if not request.user.has_perm(f"uplift.{'change' if posted else 'view'}_uplift"):
+            raise PermissionDenied
+        uplift, today = get_object_or_404(Uplift, pk=pk), clock.operating_day(timezone.now())
+        context = {**self.admin_site.each_context(request), "title": f"Default Uplift {uplift}"}
+        try:
+            if posted:
+                with transaction.atomic():
+                    if cancelled := "cancel" in request.POST:
+                        issuing.cancel(uplift)
+                    else:
+                        issuing.approve(uplift, request.POST.get("seen", ""), today, request.user)
+                    done = "Cancelled the sets still to come" if cancelled else "Approved"
+                    self.log_change(request, uplift, done)
+                messages.success(request, f"{done}.")
+                return redirect(request.path)
+            if not uplift.under_way:
+                context |= _preview(allocate(uplift, today))
+        except CannotUplift as cause:
+            if posted:
+                messages.error(request, f"Nothing was approved. {cause}")
+                return redirect(request.path)
+            context["cause"] = cause
+        context |= {"uplift": uplift, "sets": uplift.sets.select_related("approved_by")}
+        return render(request, "admin/periodic/uplift.html", context)
+
+
+def _preview(allocation: Allocation) -> dict[str, Any]:
+    owed: dict[str, Decimal] = defaultdict(Decimal)
+    for invoice in (each for found in allocation.sets for each in found.invoices):
+        owed[invoice["participant"]] += Decimal(invoice["amount"])
+    total = sum(share.mwh for share in allocation.shares)
+    return {
+        "allocation": allocation,
+        "common": allocation.sets[0].common,
+        "total": sum(owed.values()),
+        "sources": sorted((name, spans(days)) for name, days in allocation.month.sources.items()),
+        "reliability_mwh": as_decimal(allocation.month.reliability_mwh, 3),
+        "terms": list(TERMS),
+        "rows": [
+            {
+                "share": share,
+                "terms": [
+                    (as_decimal(term_mwh(share.activity, term), 3), term == share.term)
+                    for term in TERMS
+                ],
+                "percent": as_decimal(100 * share.mwh / total, 4),
+                "owed": owed[share.participant],
+            }
+            for share in allocation.shares
+        ],
+    }
+
+
+@admin.register(CoincidentPeak)
+class CoincidentPeakAdmin(RecordAdmin):
+    def changelist_view(self, request: Any, extra_context: Any = None) -> HttpResponse:
+        posted = request.method == "POST"
+        if not request.user.has_perm(f"uplift.{'change' if posted else 'view'}_coincidentpeak"):
+            raise PermissionDenied
+        today = clock.operating_day(timezone.now())
+        latest = today.year - (today.month < 10)
+        settled = SettlementRun.objects.filter(day__month__range=(6, 9)).dates("day", "year")
+        years = sorted({latest, *(day.year for day in settled)}, reverse=True)
+        if posted and (year := request.POST.get("year")) in map(str, years):
+            with transaction.atomic():
+                peaks_ordered.send(CoincidentPeak, year=int(year))
+            messages.success(request, f"The 4-CP of {year} is due, and posts once it is whole.")
+            return redirect(request.path)
+        summers = [(year, len(summer_runs(year)), unsettled(year)) for year in years]
+        context = {**self.admin_site.each_context(request), "title": "4-CP", "summers": summers}
+        return render(request, "admin/periodic/four_cp.html", context)

@@ -1,0 +1,57 @@
+"""Approves an uplift, issues its sets when their days come, and cancels those still to come."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+
+from settlement.market.bank_days import bank_business_day_after
+from settlement.market.models import rules_on
+from settlement.market.rules import UPLIFT_PAYMENT_DAYS
+from settlement.uplift.allocation import CannotUplift, allocate, next_run_day
+from settlement.uplift.models import InvoiceSet, Uplift, set_cancelled, set_changed
+
+
+def lock_calendar() -> None:
+    """All uplifts share one calendar."""
+    list(Uplift.objects.select_for_update().order_by("pk").values_list("pk"))
+
+
+@transaction.atomic
+def approve(uplift: Uplift, fingerprint: str, today: date, approver: Any = None) -> None:
+    lock_calendar()
+    if uplift.under_way:
+        raise CannotUplift("It is approved already.")
+    allocation = allocate(Uplift.objects.get(pk=uplift.pk), today)
+    if allocation.fingerprint != fingerprint:
+        raise CannotUplift("The allocation has changed since you opened it. Check it again.")
+    for invoice_set in allocation.sets:
+        invoice_set.approved_by = approver
+        invoice_set.save()
+        set_changed.send(InvoiceSet, invoice_set=invoice_set)
+
+
+@transaction.atomic
+def cancel(uplift: Uplift) -> None:
+    """What is issued stands. The rest can be changed, and approved again."""
+    lock_calendar()
+    for invoice_set in uplift.sets.filter(issued=False):
+        set_cancelled.send(InvoiceSet, invoice_set=invoice_set)
+        invoice_set.delete()
+
+
+@transaction.atomic
+def issue_due(today: date) -> None:
+    """Issue the next set if its day has come. One that is late puts off those after it."""
+    lock_calendar()
+    sets = InvoiceSet.objects.defer("invoices").order_by("run_on")
+    last = sets.filter(issued=True).values_list("run_on", flat=True).last()
+    for invoice_set in sets.filter(issued=False):
+        last = next_run_day(max(today, invoice_set.run_on), last)
+        if last == today:
+            days = int(rules_on(today).value(UPLIFT_PAYMENT_DAYS))
+            invoice_set.issued, invoice_set.pay_by = True, bank_business_day_after(today, days)
+        if invoice_set.issued or last != invoice_set.run_on:
+            invoice_set.run_on = last
+            invoice_set.save(update_fields=["issued", "pay_by", "run_on"])
+            set_changed.send(InvoiceSet, invoice_set=invoice_set)
