@@ -17,7 +17,8 @@ hypothesis.settings.load_profile("gridpost")
 
 
 @pytest.fixture(autouse=True)
-def _own_folders(settings, tmp_path):
+def _own_folders(settings, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)  # tests/system has the real one.
     settings.FILES_ROOT = tmp_path / "files"
     settings.INBOX = tmp_path / "inbox"
 

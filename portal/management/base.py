@@ -2,6 +2,7 @@
 
 import argparse
 from datetime import date
+from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -13,6 +14,7 @@ from portal.home import locked
 from postings.filters import parse_day
 
 
+@cache
 def migrate_home() -> None:
     with locked(settings.HOME / "migrate.lock"):
         executor = MigrationExecutor(connection)
