@@ -16,7 +16,7 @@ Usage: gridpost COMMAND [options]
   export     Print a report's rows as CSV
   reconcile  Compare a file that ERCOT published with our figures
   adduser    Create a user and print an API key
-  resetuser  Give a locked-out user a new password
+  resetuser  Let a user back in, with a new password
   verify     Check every stored file against its hash
   backup     Copy the home, while the portal runs
   restore    Bring a backup into an empty home

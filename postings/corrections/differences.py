@@ -19,11 +19,14 @@ from settlement.feeds import store
 from settlement.feeds.catalog.metering import METER_DATA
 from settlement.feeds.catalog.sced import BUS_LMP
 from settlement.feeds.feed import Feed
+from settlement.feeds.models import Slice
 from settlement.figures.inputs import Inputs
 from settlement.figures.sced import Intervals
 from settlement.market import clock
 from settlement.registry.kinds import DISPATCHED, Purpose
 from settlement.tables.frames import conform, in_key_order, to_frame
+
+_ROWS_AT_ONCE = 500_000
 
 
 class Differences:
@@ -79,8 +82,8 @@ class Differences:
     def meter_moves(self) -> pd.DataFrame:
         """move, mwh and nameplate_mw, for each nodally priced meter and interval."""
         moves = []
-        for hour in self._hours():
-            before, after = self._inputs(hour[0])
+        for batch in self._batches:
+            before, after = self._inputs(batch[0])
             ties = before.registry.ties
             nodal = ties["meter_priced"] | ties["resource_type"].isin(DISPATCHED)
             ties = ties[nodal & (ties["purpose"] == Purpose.NET)]
@@ -88,21 +91,24 @@ class Differences:
                 continue
             meters = ties.groupby(["meter", "bus"], as_index=False)["nameplate_mw"].sum()
             was, now = (
-                Intervals(inputs, hour).prices(BUS_LMP, set(meters["bus"])).rows
+                Intervals(inputs, batch).prices(BUS_LMP, set(meters["bus"])).rows
                 for inputs in (before, after)
             )
             prices = was.merge(now, on=["interval", "location"], suffixes=("_was", ""))
             prices = prices.assign(
                 move=prices["price"] - prices["price_was"], bus=prices["location"]
             )
-            readings = before.frame(METER_DATA, hour[0], hour[-1] + clock.INTERVAL)
+            readings = before.frame(METER_DATA, batch[0], batch[-1] + clock.INTERVAL)
             moves.append(prices.merge(meters).merge(readings, "left", ["interval", "meter"]))
         return pd.concat(moves) if moves else pd.DataFrame(columns=["move", "mwh", "nameplate_mw"])
 
-    def _hours(self) -> Iterator[list[datetime]]:
-        """An hour at a time bounds memory, and never crosses a day."""
-        for _, intervals in groupby(self.intervals, lambda start: start.replace(minute=0)):
-            yield list(intervals)
+    @cached_property
+    def _batches(self) -> list[list[datetime]]:
+        """The intervals a day at a time; or in a large market, to bound memory, an hour."""
+        slices = Slice.objects.filter(feed=BUS_LMP.name, day=self.correction.day)
+        large = sum(slices.values_list("row_count", flat=True)) > _ROWS_AT_ONCE
+        key = (lambda start: start.replace(minute=0)) if large else clock.operating_day
+        return [list(batch) for _, batch in groupby(self.intervals, key)]
 
     def _inputs(self, moment: datetime) -> tuple[Inputs, Inputs]:
         day = clock.operating_day(moment)
@@ -111,8 +117,8 @@ class Differences:
     def _changed_rows(self, subtype: Subtype) -> Iterator[pa.Table]:
         report = subtype.corrects
         seen: set[tuple[datetime, datetime]] = set()
-        for hour in self._hours():
-            duties = Duty.objects.filter(in_span(report, hour[0], hour[-1] + clock.INTERVAL))
+        for batch in self._batches:
+            duties = Duty.objects.filter(in_span(report, batch[0], batch[-1] + clock.INTERVAL))
             periods = sorted(set(duties.values_list("period_start", "period_end")) - seen)
             if not periods:
                 continue

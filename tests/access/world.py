@@ -1,11 +1,12 @@
 """One market with something in every area, and the words that give each secret away."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from portal.accounts.models import User
 from portal.celery import QUEUES
-from portal.upkeep import heartbeats
+from portal.upkeep.models import Heartbeat
 from postings import publishing
 from postings.models import Posting
 from settlement.feeds.models import Submission
@@ -21,6 +22,7 @@ OWNER = frozenset({"owner", "staff"})
 WITH_ROLE = OWNER | {"other"}
 STAFF = frozenset({"staff"})
 
+NEVER_STALE = at(day=date(2199, 1, 1))
 SECRETS = {
     "2.345": OWNER,  # QA's meter reading,
     "-70.35": OWNER,  # and its payment at $30.
@@ -73,7 +75,7 @@ def build_world():
     }
     publishing.withdraw(postings["withdrawn"], "Sent in error")
     for queue in QUEUES:
-        heartbeats.beat(queue)
+        Heartbeat.objects.create(queue=queue, seen_at=NEVER_STALE)
     users = {
         "anonymous": None,
         "other": market.user("other", "QB", ["extracts"]),
