@@ -48,6 +48,7 @@ class Every(_Calendar):
 
     step: timedelta = clock.HOUR
     snapshot: bool = False
+    urgent: bool = True
 
     def __post_init__(self) -> None:
         minutes = self.step // timedelta(minutes=1)
@@ -86,7 +87,9 @@ class Daily(_Calendar):
     usual_delay = timedelta(minutes=10)
 
     def __post_init__(self) -> None:
-        self._set(timed=not self.when_needed, may_be_early=self.days < 0)
+        self._set(
+            timed=not self.when_needed, may_be_early=self.days < 0, whole_days=not self.hourly
+        )
         if self.days > 1:  # History is dated as ERCOT dates its disclosures.
             self._set(usual_delay=timedelta(hours=3))
         if self.timed:
@@ -143,6 +146,7 @@ class Monthly(_Calendar):
 
     frequency = "Each month"
     longest_period = timedelta(days=32)
+    whole_days = True
     urgent = False
 
     def period_at(self, moment: datetime) -> Period:
@@ -167,6 +171,7 @@ class OnChange(_Calendar):
     """What a feed without times says now, posted under the day on which it changes."""
 
     frequency = "When it changes"
+    whole_days = True
     timed = False
     urgent = False
     restates_the_past = False

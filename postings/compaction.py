@@ -18,8 +18,8 @@ _KEPT_FOR = timedelta(hours=6)
 
 def compact_closed_days() -> None:
     today = clock.operating_day(timezone.now() - _CLOSED_AFTER)
-    # A settlement run's posting is a whole day already.
-    loose = Posting.objects.filter(compacted=False, day__lt=today, run=None, report__in=REPORTS)
+    in_parts = [slug for slug, report in REPORTS.items() if not report.schedule.whole_days]
+    loose = Posting.objects.filter(compacted=False, day__lt=today, run=None, report__in=in_parts)
     busy = set(Duty.objects.filter(try_at__lte=timezone.now()).values_list("report", "day"))
     for slug, recipient, day in list(loose.values_list("report", "recipient", "day").distinct()):
         if (slug, day) not in busy:

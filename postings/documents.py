@@ -70,6 +70,8 @@ def post_document(
             period_start=period.start,
             defaults={**report.dates_of(period), "backfill": backfill},
         )
+        if not (new or day):  # Its files must never join another's, which has other readers.
+            raise BadDocument("another document was posted at the same moment: post it again")
         before = list(duty.postings.values_list("id", flat=True))
         if not new:
             duty.input_count, duty.held = duty.input_count + 1, False

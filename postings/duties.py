@@ -18,7 +18,7 @@ from postings.report import Report
 from postings.schedule import EachSCEDRun, Period, Schedule
 from settlement.changes import Change, Source, input_changed
 from settlement.market import clock
-from settlement.runs.calendar import schedule_day
+from settlement.runs.calendar import day_ended
 
 # Input for a longer span is a load of history, and must not hold up the live market.
 _PROMPT_SPAN = timedelta(hours=2)
@@ -136,6 +136,6 @@ def open_elapsed(now: datetime) -> None:
             duties = _duties(report, periods, now - since <= _PROMPT_SPAN)
             Duty.objects.bulk_create(duties, ignore_conflicts=True)
         for day in clock.days_between(clock.operating_day(since), clock.operating_day(now))[:-1]:
-            schedule_day(day)
+            day_ended(day)
         ledger.watched_until = max(since, now)
         ledger.save()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from settlement.feeds.protection import Protected, expiry_days
+from settlement.feeds.protection import Protected
 
 
 class NoGround(ValueError):
@@ -24,11 +24,11 @@ class Ground:
     def __str__(self) -> str:
         return self.reason
 
-    def check(self, classes: Iterable[str], gated: bool) -> None:
+    def check(self, classes: Iterable[Protected], gated: bool) -> None:
         if self.needs_gate and not gated:
             raise NoGround("its ground is an aggregate behind a gate, and it has no gate")
         for protected in classes if self.names_owners else ():
-            expiry = expiry_days(protected)
+            expiry = protected.expiry_days
             if protected not in self.releases and (expiry is None or expiry > (self.days or 0)):
                 raise NoGround(f"it would disclose {protected} before that protection expires")
 

@@ -18,6 +18,7 @@ from postings.models import Duty, Ledger, Posting
 from postings.report import Report
 from settlement.market import clock
 from settlement.registry.models import Participant
+from settlement.tables import files
 
 logger = logging.getLogger(__name__)
 
@@ -52,12 +53,13 @@ def publish(drafts: Sequence[Draft]) -> None:
     while drafts:
         latest = _latest_versions(drafts)
         decided = []
-        for draft in drafts:
-            try:
-                if not _put_off(draft.duty):
-                    decided.append((draft, _decide(draft, latest[draft.duty.pk])))
-            except Exception as error:
-                record_failure(draft.duty, error)
+        with files.syncing_once():
+            for draft in drafts:
+                try:
+                    if not _put_off(draft.duty):
+                        decided.append((draft, _decide(draft, latest[draft.duty.pk])))
+                except Exception as error:
+                    record_failure(draft.duty, error)
         drafts = _commit(decided, latest)
 
 

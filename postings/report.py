@@ -79,7 +79,7 @@ class Report:
     build: Callable[[Job], Figures] | None = None
     """None passes the one input on as it came."""
     gates: tuple[Gate, ...] = ()
-    ground: Ground | str = ""
+    ground: Ground | None = None
     """Why a report built from Protected Information may go beyond the Certified Area."""
     revision: Revision | None = None
     """The revision that calls for it."""
@@ -130,14 +130,14 @@ class Report:
             return
         if self.from_protected and not self.ground:
             raise NoGround("it is built from Protected Information and declares no ground")
-        if isinstance(self.ground, Ground):
+        if self.ground:
             self.ground.check(filter(None, (f.protected for f in self.inputs)), bool(self.gates))
         if any((m.report.area, m.report.eceii) != (self.area, self.eceii) for m in self.members):
             raise NoGround("it holds a file of another area")
 
     def released_at(self, day: date) -> datetime | None:
         """When its ground's delay has run for an Operating Day, if it has one."""
-        days = self.ground.days if isinstance(self.ground, Ground) else None
+        days = self.ground.days if self.ground else None
         return None if days is None else clock.day_start(day + clock.DAY * days)
 
     def admits(self, reader: Reader) -> bool:

@@ -36,6 +36,8 @@ class Schedule:
     """Whether a period's rows are a forecast or a list issued in it, not what happened in it."""
     timed = True
     """Whether periods fall due by the clock. If not, none is ever missing."""
+    whole_days = False
+    """Whether a posting is a whole day already, so that compaction has nothing to join."""
     urgent = True
     """Whether fresh input is built ahead of the backlog."""
     restates_the_past = True

@@ -8,9 +8,10 @@ from postings.report import Report
 from settlement.discovery import declared_in
 
 
-def _urgency(report: Report) -> tuple[bool, bool, timedelta]:
-    """A multi-file zip comes after the reports that it holds."""
-    return bool(report.members), not report.schedule.urgent, report.schedule.within
+def _urgency(report: Report) -> tuple[bool, bool, timedelta, bool]:
+    """The core prices come first, and a multi-file zip after the reports that it holds."""
+    schedule = report.schedule
+    return bool(report.members), not schedule.urgent, schedule.within, schedule.once_live
 
 
 REPORTS: dict[str, Report] = {

@@ -1,5 +1,6 @@
 """System Lambda, real-time MCPCs and SCED's projections (6.3.2)."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 from postings.areas import Area
@@ -119,7 +120,7 @@ PROJECTED_BASE_POINTS = passed_on(
     feeds.PROJECTED_BASE_POINTS,
     "RTD Indicative Base Points",
     "6.3.2",
-    _PROJECTION,
+    replace(_PROJECTION, urgent=False),  # A posting for each QSE must not hold up the prices.
     90038,
     area=Area.CERTIFIED,
     recipient="qse",

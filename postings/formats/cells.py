@@ -1,7 +1,8 @@
 """Stored fields as a report's columns: typed for programs, or as text in ERCOT's spelling."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import lru_cache, partial
 from typing import Any
 
 import pyarrow as pa
@@ -35,9 +36,8 @@ def text(rows: pa.Table, column: Column) -> pa.Array:
     if values.null_count == len(values):
         return pa.repeat("", len(values))
     if column.is_time:
-        part = _TIME_PARTS[column.kind][0]
-        spell = column.spelling.format if column.kind is Kind.HOUR else _spelled
-        spelled = _each_distinct(values, lambda moment: spell(part(moment)), pa.string())
+        spell = partial(_spelled_time, column.kind.value, column.spelling)
+        spelled = _each_distinct(values.cast(pa.int64()), spell, pa.string())
     elif column.kind in (Kind.FLAG, Kind.DATE):
         spelled = _each_distinct(values, _spelled, pa.string())
     elif column.kind is Kind.NUMBER and column.places is None:
@@ -64,6 +64,13 @@ def _as_given(numbers: pa.Array) -> pa.Array:
         return numbers.cast(pa.decimal128(DIGITS, 2)).cast(pa.string())
     except pa.ArrowInvalid:  # Some have more than two places.
         return pc.replace_substring_regex(numbers.cast(pa.string()), r"(\.\d\d\d*?)0*$", r"\1")
+
+
+@lru_cache(maxsize=8192)
+def _spelled_time(kind: str, spelling: str, microseconds: int) -> str:
+    """Every recipient's posting of a run has the same moments."""
+    part = _TIME_PARTS[Kind(kind)][0](datetime.fromtimestamp(microseconds // 10**6, UTC))
+    return spelling.format(part) if kind == Kind.HOUR.value else _spelled(part)
 
 
 def _spelled(value: Any) -> str:

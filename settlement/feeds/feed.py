@@ -7,6 +7,7 @@ from enum import IntEnum
 from functools import cache
 from typing import TYPE_CHECKING
 
+from settlement.feeds.protection import Protected
 from settlement.tables.columns import Table
 
 if TYPE_CHECKING:
@@ -29,8 +30,8 @@ class Feed:
     name: str
     description: str
     table: Table
-    protected: str = ""
-    """Its class of Protected Information, from `protection.Protected`. Empty if it is public."""
+    protected: Protected | None = None
+    """Its class of Protected Information (1.3.1.1). None if it is public."""
     stage: Stage = Stage.MAIN
     any_of: tuple[str, ...] = ()
     """Optional fields, of which a file must have at least one."""

@@ -18,7 +18,6 @@ class Protected(StrEnum):
     OFFERS = "Bids and offers", "(b)", 60
     ENERGY_AWARDS = "Day-Ahead Market awards by QSE", "(b)", 60
     FORCED_OUTAGES = "Forced and maintenance outages", "(c)(i)", 3
-    RESOURCE_STATUS = "Resource status and limits", "(c)(iii)", 60
     METERING = "Metering data by Resource", "(c)(iii), (i), (ee)", 60
     TELEMETRY = "Resource telemetry", "(c)(iii), (ee)", 60
     COP = "Current Operating Plans", "(d)", 60
@@ -29,8 +28,3 @@ class Protected(StrEnum):
     CUSTOMER_LOAD = "Load by Electrical Bus", "(h)(ii)", None
     STATEMENTS = "Settlement Statements and Invoices", "(j)", 180
     OVERRIDES = "Overrides of dispatch limits", "(gg)", 60
-
-
-def expiry_days(protected: str) -> int | None:
-    """A class that is not listed above never expires."""
-    return Protected(protected).expiry_days if protected in list(Protected) else None

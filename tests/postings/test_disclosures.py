@@ -6,7 +6,6 @@ import pytest
 from postings import building, publishing
 from postings.calendar_schedules import Daily
 from postings.catalog import REPORTS
-from postings.compaction import compact_closed_days
 from postings.grounds import aggregate, disclosure
 from postings.models import Duty, Posting
 from tests.market import (
@@ -113,7 +112,6 @@ def test_a_correction_that_thins_an_area_withdraws_the_rows_and_the_zip_that_sho
     snapshots(snapshot_row("WEST_C", curve=""))
     publish(CURVES)
     assert not Posting.objects.filter(id__in=earlier, withdrawn_at=None).exists()
-    compact_closed_days()
     publish(CURVES_ZIP)
     assert [name for name, lines in zipped(CURVES_ZIP).items() if lines[1:]] == [
         "2d_Agg_Supply_Curves_Non_IRR-12-JUN-26.csv"
@@ -256,6 +254,68 @@ def test_a_resources_day_ahead_row_has_its_awards_and_their_prices():
     )
 
 
+def test_resources_without_a_curve_are_summed_by_their_limits_and_schedules():
+    names = generators(WEST="ABCD")
+    proxies = [snapshot_row(name, submitted="", proxy="Y") + ",25" for name in names[:3]]
+    send(f"{SNAPSHOT},Output Schedule", [*proxies, snapshot_row(names[3]) + ","])
+    system = export("2-day-output-schedules")[3]
+    assert list(system.values())[2:] == ["30.000", "300.000", "75.000", "System"]
+
+
+def test_real_time_service_offers_are_stacked_and_the_dear_ones_disclosed():
+    header = "Resource Name,AS Type,Submitted Offer,Extended Offer,Proxy Extension,Award MW,MCPC"
+    offers = [
+        f"{name},REGUP,5@1,5@1 2@200,Y,{award},200"
+        for name, award in zip(generators(WEST="ABC"), (5, 6, 0), strict=True)
+    ]
+    send(f"{RUN},{header}", [f"{run_cells(NOON)},{offer}" for offer in offers])
+    send("Delivery Date,FuelIndexPrice", ["06/10/2026,3"])
+    assert column(export("2-day-sced-as-offers"), "MW Offered") == ["0.000", "15.000", "21.000"]
+    assert cells(export("highest-sced-as-offers"), "QSE", "Offered Price") == [("QB", "200.00")]
+    assert column(export("7-day-sced-as-offers"), "PRICE1") == ["200.00"] * 3
+
+
+def test_ptp_bids_are_summed_where_they_sink_and_linked_ones_have_their_own_file():
+    register()
+    header = (
+        "QSE,Settlement Point Source,Settlement Point Sink,ID,Bid MW,Bid Price,CRR ID,"
+        "Multi-Hour Block,Award MW"
+    )
+    bids = ["QA,HB_WEST,LZ_AEN,1,10,5,,N,10", "QB,HB_WEST,HB_SOUTH,1,20,3,,N,0"]
+    bids.append("QC,HB_WEST,LZ_SOUTH,1,40,5,77,N,30")
+    send(f"{HOURLY},{header}", [f"{FIRST_HOUR},{bid}" for bid in bids])
+    south = [row for row in export("2-day-ptp-bids") if row[AREA] == "South"]
+    assert cells(south, "Price", "MW")[1:] == [("5.00", "50.000"), ("3.00", "70.000")]
+    assert column(export("60-day-dam-ptp-bids"), "QSE Name") == ["QA", "QB"]
+    assert column(export("60-day-dam-ptp-awards"), "QSE Name") == ["QA"]
+    assert cells(export("60-day-dam-linked-ptp-awards"), "CRR ID", "MW") == [("77", "30.00")]
+
+
+def test_cleared_energy_is_totalled_by_kind_and_a_lone_qses_kind_is_withheld():
+    day_ahead()
+    header = "QSE,SettlementPoint,ID,Side,Curve,Block/Curve,Multi-Hour Block,Award MW"
+    bids = [f"{FIRST_HOUR},{qse},LZ_WEST,1,BID,9@30,V,N,4" for qse in ("QA", "QB", "QC")]
+    send(f"{HOURLY},{header}", bids)
+    system = export("2-day-dam-cleared")[3]
+    assert list(system.values())[2:] == ["12.000", "0.000", "", "0.000", "", "", "System"]
+
+
+def test_each_qse_is_told_its_own_resources_and_services_awards():
+    day_ahead()
+    send(DAM_AS, [f"{FIRST_HOUR},QB,1,ECRSS,PACK,5@1,V,N,3"])
+    send(f"{HOURLY},AncillaryType,MCPC", [f"{FIRST_HOUR},ECRS,4"])
+    send(f"{HOURLY},SettlementPoint,SettlementPointPrice", [f"{FIRST_HOUR},PACK_RN,9"])
+    energy = export("qse-resource-awards", DAY, "--participant", "QB")
+    assert cells(energy, "ResourceName", "AwardMW", "SettlementPointPrice") == [
+        ("PACK", "-5.00", "9.00")
+    ]
+    assert (
+        "no day-ahead price for GAS_RN, MINE_RN"
+        in Duty.objects.get(report="qse-resource-awards").detail
+    )
+    assert cells(export("qse-as-awards"), "QSE", "AwardMW", "MCPC") == [("QB", "3.00", "4.00")]
+
+
 def test_the_long_days_hours_are_numbered_to_25(time_machine):
     time_machine.move_to(at(day=AUTUMN + timedelta(days=2)))
     register()
@@ -279,7 +339,7 @@ def test_a_wrong_schedule_cannot_post_a_disclosure_early(monkeypatch, time_machi
 @pytest.mark.parametrize(
     ("ground", "cause"),
     [
-        ("", "declares no ground"),
+        (None, "declares no ground"),
         (disclosure("3.2.5", 59), "before that protection expires"),
         (aggregate("3.2.5"), "it has no gate"),
     ],

@@ -8,6 +8,7 @@ import time_machine
 from postings import duties, publishing
 from postings.areas import Area
 from postings.catalog.documents import DAILY_NETWORK_MODEL, NETWORK_MODEL
+from postings.compaction import compact_closed_days
 from postings.documents import BadDocument, post_document, report_for
 from postings.models import Duty, Posting
 from settlement.registry.models import Participant
@@ -80,6 +81,9 @@ def test_building_a_withdrawn_document_again_brings_back_the_same_file(client):
     (posting,) = post_document(NOTICES, "Guide", files={"guide.pdf": b"pdf"})
     publishing.withdraw(posting, "Too soon")
     assert download(client, posting) == 404
+    with time_machine.travel(posting.posted_at + timedelta(days=2)):
+        compact_closed_days()
+    assert Posting.objects.get().compacted
     duties.rebuild(Duty.objects.all())
     publish()
     assert download(client, Posting.objects.current().get()) == {"guide.pdf": b"pdf"}

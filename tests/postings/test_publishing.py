@@ -147,7 +147,7 @@ def test_one_failing_period_is_recorded_and_spares_its_neighbours(monkeypatch):
 
 def test_a_report_of_protected_input_is_not_posted_without_a_ground(monkeypatch):
     slug = "generation-totals"
-    monkeypatch.setitem(REPORTS, slug, replace(REPORTS[slug], ground=""))
+    monkeypatch.setitem(REPORTS, slug, replace(REPORTS[slug], ground=None))
     solar_day()
     settle()
     building.publish_due(building.ready().filter(report=slug))

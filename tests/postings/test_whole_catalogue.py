@@ -4,6 +4,7 @@ import csv
 import json
 from datetime import timedelta
 
+import pandas as pd
 import pytest
 from lxml import etree
 
@@ -13,10 +14,8 @@ from portal.demo.upstream import awards, dam_offers, day_ahead, operations, proj
 from postings import duties
 from postings.catalog import REPORTS
 from postings.models import Duty, Ledger, Posting
-from settlement.feeds.catalog import FEEDS
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
-from settlement.feeds.protection import Protected
 from settlement.market.rules import Rules
 from tests.market import (
     BEFORE_RTC,
@@ -27,6 +26,7 @@ from tests.market import (
     bearer,
     bus_lmps,
     command,
+    export,
     point_lmps,
     publish,
     user,
@@ -171,11 +171,32 @@ def test_a_report_has_the_header_of_ercots_current_file(shared, sample, slug):
     assert [c.header for c in layout if not c.query_only and c.field != "area"] == header
 
 
-def test_every_protected_feed_has_a_class_and_every_report_a_ground_that_holds():
-    assert {feed.protected for feed in FEEDS.values()} <= {"", *Protected}
+def test_every_report_has_a_ground_that_holds():
     for report in REPORTS.values():
         report.check_ground()
-        assert report.ground == "" or not isinstance(report.ground, str), report.slug
+    assert sum(report.from_protected for report in REPORTS.values()) > 50
+
+
+def test_each_report_that_passes_a_feed_on_exports_what_the_demo_sent(time_machine):
+    morning = DAY + timedelta(days=1)
+    time_machine.move_to(at("04:06", morning), tick=False)
+    take(MARKET.registry())
+    sent = {}
+    for system in (operations, projections):
+        sent |= system.arrivals(MARKET, at("03:59", morning), at("04:01", morning))
+    sent |= day_ahead.arrivals(MARKET, at(), at("00:01"))
+    take(sent)
+    time_machine.move_to(at("06:00", morning), tick=False)
+    for name, frame in sent.items():
+        report = REPORTS[name.removesuffix(f"-{DAY}").removesuffix(f"-{morning}")]
+        if report.slug == "load-distribution-factors":
+            frame = frame[frame["PrivateUseNetwork"] == "N"]
+        rows = pd.DataFrame([row for day in (DAY, morning) for row in export(report.slug, day)])
+        figures = [header for header in frame.select_dtypes("number") if header in rows]
+        assert len(rows) == len(frame), name
+        for header in figures:
+            assert sorted(map(float, rows[header])) == sorted(frame[header]), (name, header)
+    assert len(sent) == 29
 
 
 def test_ids_are_ercots_own_or_ours_and_ours_are_never_shared(shared):

@@ -1,0 +1,56 @@
+"""The 2-day and 60-day disclosures of a day with 1,600 Resources, 400 QSEs and 288 SCED runs."""
+
+import os
+import subprocess
+import time
+from datetime import date
+from pathlib import Path
+
+from benchmarks.measuring import ercot_size_portal, show
+from portal.demo.files import as_zip, hours_of
+from portal.demo.market import Market
+from portal.demo.upstream import dam_offers, day_ahead, sced, sced_offers
+from settlement.market import clock
+from tests.system.portal import Portal
+
+DAY = date(2026, 6, 10)
+_BUILD = """
+from postings import building
+from postings.models import Duty, Posting
+chosen = {"report__regex": "^(2|60)-day-"}
+building.publish_due(building.ready().filter(**chosen))
+assert set(Duty.objects.filter(**chosen).values_list("state", flat=True)) == {"posted"}
+print(sum(Posting.objects.filter(**chosen).values_list("row_count", flat=True)))
+"""
+
+
+def run(folder: Path) -> None:
+    portal, market = ercot_size_portal(folder)
+    load_day(portal, market, folder / "feeds")
+    measure(portal)
+
+
+def load_day(portal: Portal, market: Market, folder: Path) -> None:
+    folder.mkdir()
+    for number, hour in enumerate(hours_of(DAY)):
+        frames = sced_offers.snapshots(market, sced.run_times(hour, hour + clock.HOUR))
+        (folder / f"sced-{number:02}.zip").write_bytes(as_zip(frames))
+    results = day_ahead.results(market, DAY)
+    frames = {name: results[f"{name}-{DAY}"] for name in ("dam-point-prices", "dam-mcpcs")}
+    frames |= dam_offers.files_of(market, DAY) | sced_offers.records(market, DAY)
+    (folder / "day.zip").write_bytes(as_zip(frames))
+    portal.command("ingest", folder)
+
+
+def measure(portal: Portal) -> None:
+    began = time.perf_counter()
+    words = [portal.program, "shell", "--no-imports", "-c", _BUILD]
+    with subprocess.Popen(words, env=portal.environment, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        rows = process.stdout.read()
+        _, status, used = os.wait4(process.pid, 0)
+    assert status == 0, "not every disclosure was posted"
+    show("rows posted", int(rows.split()[-1]), "")
+    show("every 2-day and 60-day report and zip, built", time.perf_counter() - began, "s", 120)
+    show("the same, in processor time", used.ru_utime + used.ru_stime, "s")
+    show("peak memory", used.ru_maxrss / 1024, "MB", 2048)
