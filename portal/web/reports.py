@@ -15,6 +15,7 @@ from portal.lookups import report_or_404
 from portal.statements.links import explanation_urls
 from portal.status.timeliness import missing
 from portal.web import charts
+from portal.web.bars import in_place_of_lines
 from portal.web.context import Link
 from portal.web.documents import documents
 from portal.web.filter_form import DAYS, changed, filter_form, tidied
@@ -111,6 +112,8 @@ def _order(query: RowQuery, parameters: QueryDict) -> str:
 
 
 def _chart(rows: Rows, absent: list[Notice], parameters: QueryDict) -> dict[str, Any]:
+    if (instead := in_place_of_lines(rows)) is not None:
+        return instead
     chosen, choices = parameters.get("plot", ""), plot_choices(rows.query.report, rows.columns)
     plot = series.plot(rows, chosen)
     links = [

@@ -9,7 +9,8 @@ from django.utils import timezone
 
 from portal.demo.files import as_csv, as_zip
 from portal.demo.market import DSP, TSP, ZONES, Market, chance
-from postings.catalog.uplift import REPORTS
+from postings.catalog import periodic
+from postings.catalog import uplift as invoices
 from postings.models import Duty
 from settlement.elections.models import OptOut, OptOutEnd
 from settlement.feeds.intake import submit
@@ -41,6 +42,10 @@ def prepare(market: Market) -> None:
     _elections()
     _filings(today.year)
     _default(market, today)
+    # The backlog is built newest first, which would leave these until the whole week is done.
+    slugs = [report.slug for report in (*periodic.REPORTS, *invoices.REPORTS)]
+    due = Duty.objects.filter(report__in=slugs, due_at__lte=timezone.now())
+    due.update(backfill=True, prompt=True)
 
 
 def _send(name: str, frame: pd.DataFrame) -> None:
@@ -122,5 +127,3 @@ def _default(market: Market, today: date) -> None:
     uplift.plan_payments.create(expected_on=today, amount=Decimal("400000.00"))
     issuing.approve(uplift, allocate(uplift, issued_on).fingerprint, issued_on)
     issuing.issue_due(issued_on)
-    slugs = [report.slug for report in REPORTS]
-    Duty.objects.filter(report__in=slugs, day=issued_on).update(backfill=True)
