@@ -18,6 +18,9 @@ _TASKS = [
     ("postings.tasks.settle_due", BACKLOG, 10),
     ("postings.tasks.compact", BACKLOG, 60),
     ("postings.corrections.tasks.judge_corrections", BACKLOG, 10),
+    ("portal.bidding.tasks.warn_staff", BACKLOG, 60),
+    ("portal.bidding.tasks.review_credit", BACKLOG, 300),
+    ("portal.bidding.tasks.pass_to_disclosures", BACKLOG, 300),
     ("portal.desk.tasks.mail_misses", BACKLOG, 60),
     ("portal.accounts.tasks.clear_sessions", BACKLOG, 3600),
 ]

@@ -20,6 +20,7 @@ class Submission(models.Model):
         UPLOAD = "upload"
         INBOX = "inbox"
         CORRECTION = "correction", "Price correction"
+        BIDDING = "bidding", "Accepted curves and plans"
 
     name = models.CharField(max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64, db_index=True)

@@ -18,6 +18,7 @@ class Protected(StrEnum):
     OFFERS = "Bids and offers", "(b)", 60
     ENERGY_AWARDS = "Day-Ahead Market awards by QSE", "(b)", 60
     FORCED_OUTAGES = "Forced and maintenance outages", "(c)(i)", 3
+    RESOURCE_STATUS = "Resource status and limits", "(c)(iii)", 60
     METERING = "Metering data by Resource", "(c)(iii), (i), (ee)", 60
     TELEMETRY = "Resource telemetry", "(c)(iii), (ee)", 60
     COP = "Current Operating Plans", "(d)", 60
