@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench lock
+.PHONY: install demo test test-postgres lint bench lock
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
@@ -23,18 +23,28 @@ demo: install
 test: install .venv-clients/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
+# The tests that use the database in their own process, on a private PostgreSQL server.
+test-postgres: install
+	$(BIN)/python -m tests.system.postgres $(BIN)/pytest --numprocesses 2 -m database $(ONLY)
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install
+# Datasette, which the benchmarks measure against.
+.venv-peer/installed: benchmarks/requirements.lock
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/python -m pip install --quiet --requirement $<
+	touch $@
+
+bench: install .venv-peer/installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
-# Needs uv. The lock holds names and versions only, so it installs from any index.
+# Needs uv. A lock holds names and versions only, so it installs from any index.
+COMPILE := uv pip compile --universal --python-version 3.11 --no-header --no-annotate --quiet
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet --output-file requirements.lock
-	uv pip compile tests/ercot_clients/requirements.in --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet --output-file tests/ercot_clients/requirements.lock
+	$(COMPILE) pyproject.toml --extra dev -o requirements.lock
+	$(COMPILE) tests/ercot_clients/requirements.in -o tests/ercot_clients/requirements.lock
+	$(COMPILE) benchmarks/requirements.in -o benchmarks/requirements.lock

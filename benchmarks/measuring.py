@@ -4,13 +4,17 @@ import re
 from pathlib import Path
 
 from portal.demo.files import as_zip
-from portal.demo.market import SIZES, Market
+from portal.demo.market import SIZES, Market, Size
 from tests.system.portal import Portal
 
 
 def ercot_size_portal(folder: Path) -> tuple[Portal, Market]:
+    return portal_of(SIZES["ercot"], folder)
+
+
+def portal_of(size: Size, folder: Path) -> tuple[Portal, Market]:
     """Not yet running, with the made-up market's registry loaded."""
-    portal, market = Portal(folder / "home"), Market(SIZES["ercot"])
+    portal, market = Portal(folder / "home"), Market(size)
     (folder / "registry.zip").write_bytes(as_zip(market.registry()))
     portal.command("ingest", folder / "registry.zip")
     return portal, market

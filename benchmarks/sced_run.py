@@ -1,9 +1,15 @@
 """One SCED run of 19,187 buses and 1,000 SOG meters, sent file by file to a running portal."""
 
+import io
 import statistics
 import time
+import zipfile
 from datetime import date
 from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
 
 from benchmarks.measuring import ercot_size_portal, service_peak_mb, show
 from portal.demo.files import as_csv
@@ -20,7 +26,7 @@ def run(folder: Path) -> None:
     portal, market = ercot_size_portal(folder)
     key = portal.key("feeder", "--role", "feeds")
     start = clock.day_start(_DAY)
-    delays, cursor = [], 0
+    delays, bare, cursor = [], [], 0
     with portal.running():
         time.sleep(5)  # The workers finish starting after the web server does.
         for moment in sced.run_times(start, start + sced.RUN_EVERY * _RUNS):
@@ -33,13 +39,29 @@ def run(folder: Path) -> None:
             portal.send(last, key).raise_for_status()
             cursor = _download_all(portal, cursor)
             delays.append(time.perf_counter() - began)
+            bare.append(_bare_seconds([*others, last], folder))
             time.sleep(2)
         memory = service_peak_mb(portal, "real-time")
     show(
         "last file sent to all four postings downloaded, median", statistics.median(delays), "s", 1
     )
     show(f"the same, slowest of {_RUNS} runs", max(delays), "s", 1)
+    ratio = statistics.median(delays) / statistics.median(bare)
+    show("bare parsing, Parquet and zip of its files", statistics.median(bare) * 1000, "ms")
+    show("  our median against that", ratio, "times", 4)
     show("real-time worker's peak memory", memory, "MB", 500)
+
+
+def _bare_seconds(contents: list[bytes], folder: Path) -> float:
+    began = time.perf_counter()
+    for content in contents:
+        rows = pyarrow.csv.read_csv(pa.BufferReader(content))
+        pq.write_table(rows, folder / "bare.parquet", compression="zstd")
+        text = io.BytesIO()
+        pyarrow.csv.write_csv(rows, text)
+        with zipfile.ZipFile(folder / "bare.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("bare.csv", text.getvalue())
+    return time.perf_counter() - began
 
 
 def _download_all(portal: Portal, cursor: int) -> int:

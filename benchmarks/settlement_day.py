@@ -47,7 +47,7 @@ def load_day(portal: Portal, market: Market, folder: Path) -> None:
 
 def measure(portal: Portal) -> None:
     """DAM, then Initial: each with every statement, extract and other report of the run."""
-    day_ahead, real_time = (_at_a_terminal(portal, "settle", str(DAY), "--post") for _ in range(2))
+    day_ahead, real_time = (at_a_terminal(portal, "settle", str(DAY), "--post") for _ in range(2))
     for cost, words in ((day_ahead, "dam-statement: posted"), (real_time, "\nstatement: posted")):
         assert words in cost.shown, cost.shown
     assert "Pricing" in real_time.shown and "%" in real_time.shown, "there was no progress bar"
@@ -58,7 +58,7 @@ def measure(portal: Portal) -> None:
     show("peak memory", max(day_ahead.peak_mb, real_time.peak_mb), "MB", 2048)
 
 
-def _at_a_terminal(portal: Portal, *words: str) -> Cost:
+def at_a_terminal(portal: Portal, *words: str) -> Cost:
     screen, terminal = pty.openpty()
     began, shown = time.perf_counter(), b""
     environment = {**portal.environment, "TERM": "xterm"}

@@ -17,6 +17,7 @@ _TASKS = [
     ("postings.tasks.publish_backlog", BACKLOG, 5),
     ("postings.tasks.settle_due", BACKLOG, 10),
     ("postings.tasks.compact", BACKLOG, 60),
+    ("postings.tasks.expire", BACKLOG, 3600),
     ("postings.corrections.tasks.judge_corrections", BACKLOG, 10),
     ("portal.bidding.tasks.warn_staff", BACKLOG, 60),
     ("portal.bidding.tasks.review_credit", BACKLOG, 300),

@@ -46,5 +46,4 @@ def _compact(slug: str, recipient: int | None, day: date) -> None:
         replaced = set(joined.values_list("rows_file", flat=True))
         joined.update(rows_file=writer.name, compacted=True)
         replaced -= set(postings.values_list("rows_file", flat=True))
-        now = timezone.now()
-        RetiredFile.objects.bulk_create(RetiredFile(name=old, retired_at=now) for old in replaced)
+        RetiredFile.retire({name: files.sha256_in_name(name) for name in replaced})

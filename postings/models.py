@@ -1,8 +1,10 @@
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from postings.areas import Area, Reader
 from postings.catalog import REPORTS, reports_for
@@ -209,10 +211,15 @@ class Posting(models.Model):
 
 
 class RetiredFile(models.Model):
-    """A file that compaction has replaced, kept for a while for queries that are reading it."""
+    """A file that no posting needs any more, kept for a while for whatever is reading it."""
 
     name = models.CharField(max_length=200)
-    retired_at = models.DateTimeField()
+    sha256 = models.CharField(max_length=64)
+    retired_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def retire(cls, hashes: Mapping[str, str]) -> None:
+        cls.objects.bulk_create(cls(name=name, sha256=hashes[name]) for name in hashes)

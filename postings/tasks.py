@@ -6,7 +6,9 @@ from datetime import timedelta
 from celery import shared_task
 from django.utils import timezone
 
-from postings import building, compaction, duties
+from postings import building, compaction, duties, retention
+from postings.catalog import REPORTS
+from postings.schedule import EachSCEDRun
 from settlement.feeds import inbox
 from settlement.runs import running
 
@@ -23,8 +25,12 @@ def publish_prompt() -> None:
 
 @shared_task
 def publish_backlog() -> None:
-    backlog = building.ready().filter(prompt=False)
-    building.publish_due(backlog, timezone.now() + _STINT)
+    """Loaded history comes after what has a deadline, and its many SCED runs last of all."""
+    backlog, until = building.ready().filter(prompt=False), timezone.now() + _STINT
+    each_run = [slug for slug, each in REPORTS.items() if isinstance(each.schedule, EachSCEDRun)]
+    for part in (backlog.filter(backfill=False), backlog.exclude(report__in=each_run), backlog):
+        if timezone.now() < until:
+            building.publish_due(part, until)
     if backlog.exists():
         publish_backlog.delay()
 
@@ -50,3 +56,8 @@ def settle_due() -> None:
 @shared_task
 def compact() -> None:
     compaction.compact_closed_days()
+
+
+@shared_task
+def expire() -> None:
+    retention.expire(timezone.now())

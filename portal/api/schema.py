@@ -1,7 +1,11 @@
-"""Gives each report its own path in the OpenAPI schema, with its own filters and columns."""
+"""The OpenAPI schema, in which each report has its own path, filters and columns."""
 
 from copy import deepcopy
 from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from drf_spectacular.views import SpectacularAPIView
 
 from postings.areas import Reader
 from postings.catalog import reports_for
@@ -24,6 +28,21 @@ _TYPES: dict[Kind, dict[str, Any]] = {
     Kind.REPEATED: {"type": "boolean"},
 }
 _MEANINGS = {"IN": "Any of these.", ">=": "At least this.", "<=": "At most this."}
+
+
+class Schema(SpectacularAPIView):
+    """It takes seconds to make, and differs only by format and by which reports a reader sees."""
+
+    _made: dict[tuple[str, tuple[Report, ...]], bytes] = {}
+
+    @extend_schema(exclude=True)
+    def get(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
+        renderer = request.accepted_renderer
+        key = (renderer.media_type, tuple(reports_for(request.user)))
+        if key not in self._made:
+            schema = self.generator_class().get_schema(request, public=True)
+            self._made[key] = renderer.render(schema, renderer.media_type, {})
+        return HttpResponse(self._made[key], content_type=renderer.media_type)
 
 
 def add_report_paths(result: dict[str, Any], request: Any, **_: Any) -> dict[str, Any]:

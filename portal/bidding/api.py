@@ -81,7 +81,7 @@ class BidList(BiddingView):
 
     @_submits("submit_bids", shapes.BidBatchSerializer)
     def post(self, request: Request) -> Response:
-        """Submit or cancel. Each gets a verdict, in order: 201 does not say that any was accepted."""
+        """Submit or cancel. Each gets a verdict, in order: a 201 may hold only rejections."""
         given = _valid(shapes.BidBatchSerializer, request.data)
         bids = [shapes.bid_entry(bid) for bid in given["bids"]]
         return _verdicts(submit(_sender(request, given), bids=bids))

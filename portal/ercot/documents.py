@@ -7,8 +7,8 @@ from django.db.models import Case, F, OuterRef, Q, Subquery, When
 
 from postings.models import Posting
 from postings.report import Report
+from postings.retention import archive_days
 
-ARCHIVE_DAYS = 2555
 """How long ERCOT says that it keeps a file. Gridpost drops none."""
 
 
@@ -33,3 +33,8 @@ def documents(user: Any, reports: Iterable[Report]) -> Any:
 def friendly_name(file_name: str) -> str:
     """A name is prefix.report.DUNS.date.time.FriendlyName.zip."""
     return file_name.split(".", 5)[-1].removesuffix(".zip")
+
+
+def archive_duration(report: Report) -> int:
+    """Clients need a number of days, so what is kept for good is given a century."""
+    return archive_days(report) or 36_500

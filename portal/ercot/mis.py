@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from portal.api.base import LARGEST_ID, FileView, bounded
 from portal.api.downloads import posting_file
 from portal.api.limits import STORED_FILE
-from portal.ercot.documents import ARCHIVE_DAYS, documents, friendly_name
+from portal.ercot.documents import archive_duration, documents, friendly_name
 from postings.catalog import reports_for
 from postings.models import Posting
 from postings.report import Report
@@ -69,7 +69,7 @@ def _display_days(report: Report) -> int | None:
 def _document(report: Report, posting: dict[str, Any]) -> dict[str, str]:
     """ERCOT's fourteen fields, all text. One client refuses any other."""
     published = posting["published_at"].astimezone(clock.CENTRAL).replace(microsecond=0)
-    last_day = published.date() + clock.DAY * (_display_days(report) or ARCHIVE_DAYS)
+    last_day = published.date() + clock.DAY * (_display_days(report) or archive_duration(report))
     prefix, _, duns, _ = posting["file_name"].split(".", 3)
     return {
         "ExpiredDate": datetime.combine(last_day, time(23, 59, 59), clock.CENTRAL).isoformat(),

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.ercot.artifacts import artifacts_of
-from portal.ercot.documents import ARCHIVE_DAYS
+from portal.ercot.documents import archive_duration
 from portal.ercot.public_api import ANYONE, PublicView, link, product_or_404, products, wall_clock
 from postings.models import Posting
 from postings.report import Report
@@ -91,8 +91,8 @@ def _product(request: Request, reports: list[Report]) -> dict[str, Any]:
         "certificateRole": "",
         "fileType": "zip,csv",
         "ddlName": "",
-        "misDisplayDuration": report.display_days or ARCHIVE_DAYS,
-        "archiveDuration": ARCHIVE_DAYS,
+        "misDisplayDuration": report.display_days or archive_duration(report),
+        "archiveDuration": archive_duration(report),
         "notificationType": "",
         "contentType": "DATA" if artifacts_of(reports) else "BINARY",
         "downloadLimit": MOST_FILES,

@@ -24,6 +24,8 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "Gridpost",
     "DESCRIPTION": "Market reports, their postings and their rows. Public data needs no key.",
     "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "TAGS": [{"name": "reports"}, {"name": "postings"}],  # These come first.
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -53,8 +53,7 @@ def back_up(target: Path) -> int:
 
 
 def _retired_since(moment: datetime) -> dict[str, str]:
-    names = RetiredFile.objects.filter(retired_at__gte=moment).values_list("name", flat=True)
-    return {name: files.sha256_in_name(name) for name in names}
+    return dict(RetiredFile.objects.filter(retired_at__gte=moment).values_list("name", "sha256"))
 
 
 def restore(source: Path) -> None:

@@ -20,7 +20,7 @@ from tests.market import bearer
 pytestmark = pytest.mark.django_db
 
 # Hashes, tokens and fractions of a second, in which a secret's digits can turn up by chance.
-NOISE = re.compile(r"[0-9A-Za-z_-]{32,}|:\d\d\.\d+|\d{8}\.\d+")
+NOISE = re.compile(r"[0-9A-Za-z_-]{32,}|\d:\d\d:\d\d\.\d+|\d{8}\.\d+")
 
 
 def every_case(world):
@@ -72,7 +72,7 @@ def faults(case, reader, answer, noted):
     if reader in case.admits & OWNER and case.shows not in shown:
         yield f"lacks {case.shows}"
     for secret, readers in SECRETS.items():
-        if not re.search(rf"(?<![\d.]){re.escape(secret)}", shown):
+        if secret not in shown or not re.search(rf"(?<![\d.]){re.escape(secret)}", shown):
             continue
         if reader not in readers:
             yield f"shows {secret}"

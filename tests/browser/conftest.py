@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,8 +34,13 @@ def demo(chromium, tmp_path_factory):
 
     GRIDPOST_TEST_DEMO_HOME keeps a home between runs, which spares loading the history again.
     """
-    home = os.environ.get("GRIDPOST_TEST_DEMO_HOME") or tmp_path_factory.mktemp("demo") / "home"
-    portal = Portal(Path(home))
+    folder = tmp_path_factory.mktemp("demo")
+    program = folder / "quick-demo"
+    program.write_text(f"#!{sys.executable}\nfrom tests.browser.quick_demo import main\nmain()\n")
+    program.chmod(0o700)
+    portal = Portal(
+        Path(os.environ.get("GRIDPOST_TEST_DEMO_HOME") or folder / "home"), str(program)
+    )
     with portal.running("demo"):
         printed = re.findall(r"user (\S+) +password (\S+) +API key (\S+)", portal.log.read_text())
         portal.logins = {name: (password, key) for name, password, key in printed}

@@ -27,7 +27,7 @@ def invited(page, sign_in, check_accessibility):
 
 
 def newest_link(demo, name):
-    files = sorted((demo.home / "demo" / "mail").iterdir(), key=lambda file: file.stat().st_mtime)
+    files = sorted((demo.home / "mail").iterdir(), key=lambda file: file.stat().st_mtime)
     return link_in([file.read_text() for file in files if f"To: {name}@" in file.read_text()][-1])
 
 

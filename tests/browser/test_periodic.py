@@ -44,7 +44,7 @@ def test_a_tsp_files_a_workbook_mends_it_and_finds_its_total_in_the_public_repor
 
     wrong = [rows[0], rows[1] | {"CapacityMW": "lots"}, rows[2] | {"UFLSMW": 13}, *rows[3:7]]
     latest.locator("[name=file]").set_input_files(save(tmp_path / "udg.xlsx", header, wrong))
-    latest.get_by_role("button").click()
+    latest.locator("button").click()
     page.wait_for_selector("#errors")
     errors = [row.split("\t") for row in page.locator("#errors tbody tr").all_inner_texts()]
     assert [error[:2] for error in errors] == [

@@ -154,6 +154,7 @@ def real_time():
         "get_settlement_points_electrical_bus_mapping",
         lambda day: [("SOLAR_BUS", 138, "LZ_WEST", "WIND_RN", 7001)],
         "Electrical Bus,Voltage Level,Settlement Load Zone,Resource Node,PSSE Bus Number",
+        narrowed=lambda rows, day: [row for row in rows if row[0] == "SOLAR_BUS"],
     )
 
 

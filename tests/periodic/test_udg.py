@@ -5,7 +5,7 @@ import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from postings.duties import open_elapsed
-from postings.models import Duty
+from postings.models import Duty, Ledger
 from settlement.market.models import RevisionDate
 from settlement.udg import filing
 from settlement.udg.models import Filing
@@ -157,6 +157,7 @@ def test_staff_see_who_is_overdue(client):
 
 def test_the_clock_opens_only_the_reports_that_the_revision_calls_for():
     def opened(day):
+        Ledger.objects.update(watched_until=None)
         open_elapsed(at("23:59", day))
         open_elapsed(at("00:01", date.fromordinal(day.toordinal() + 1)))
         return set(Duty.objects.filter(day=day, report__startswith="udg").values_list("report"))

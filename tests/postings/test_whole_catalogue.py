@@ -149,6 +149,7 @@ def test_xml_validates_wherever_ercots_schema_has_the_same_columns(client, share
     in_schema = set(document.xpath("/*/*/@name"))
     named = [r.slug for r in REPORTS.values() if r.xml_elements[0] in in_schema]
     assert len(named) == len([r for r in REPORTS.values() if r.xml_elements[0] != "Rows"])
+    named = [slug for slug in named if not REPORTS[slug].recipient]  # Credit has its own test.
     publish(*named)
     staff, validated = bearer(user("staff", staff=True)), []
     for slug in Posting.objects.values_list("report", flat=True).distinct():
@@ -196,7 +197,7 @@ def test_each_report_that_passes_a_feed_on_exports_what_the_demo_sent(time_machi
         assert len(rows) == len(frame), name
         for header in figures:
             assert sorted(map(float, rows[header])) == sorted(frame[header]), (name, header)
-    assert len(sent) == 29
+    assert len(sent) == 30
 
 
 def test_ids_are_ercots_own_or_ours_and_ours_are_never_shared(shared):

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,3 +38,11 @@ def running_postgres():
             yield f"postgres://gridpost@127.0.0.1:{port}/postgres"
         finally:
             run("pg_ctl", "stop", "--mode=immediate")
+
+
+if (
+    __name__ == "__main__"
+):  # Runs a command, such as pytest, with the server as the tests' database.
+    with running_postgres() as url:
+        environment = os.environ | {"GRIDPOST_TEST_DATABASE_URL": url}
+        sys.exit(subprocess.run(sys.argv[1:], env=environment).returncode)

@@ -27,14 +27,7 @@ def run_times(start: datetime, end: datetime) -> list[datetime]:
 
 def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.DataFrame]:
     runs = run_times(start, end)
-    feeds = {
-        "bus-load": _bus_load,
-        "dispatch": _dispatch,
-        "bus-lmp": _bus_lmp,
-        "point-lmp": _point_lmp,
-        "price-adders": _adders,
-    }
-    return {name: by_moment(runs, partial(make, market)) for name, make in feeds.items() if runs}
+    return {name: by_moment(runs, partial(make, market)) for name, make in FILES.items() if runs}
 
 
 def bus_lmps(market: Market, moment: datetime) -> np.ndarray:
@@ -86,3 +79,12 @@ def _dispatch(market: Market, run: datetime) -> dict[str, Any]:
         "BasePointMW": output.round(1),
         "TelemeteredMW": (output * 0.995).round(1),
     }
+
+
+FILES = {
+    "bus-load": _bus_load,
+    "dispatch": _dispatch,
+    "bus-lmp": _bus_lmp,
+    "point-lmp": _point_lmp,
+    "price-adders": _adders,
+}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
+from heapq import nsmallest
 
 from settlement.feeds.feed import Feed
 from settlement.feeds.reading import cells, limits
@@ -94,9 +95,12 @@ class Expected:
         limits.check_shape(file, 0, len(layout.header))
         if layout.positions and layout.lacks:
             near = (_fit(layout.header, layout.line, feed) for feed in self.feeds)
-            layout = max(
-                [layout, *(fit for fit in near if fit.positions and fit.lacks)], key=_likeness
+            partial = [fit for fit in near if fit.positions and fit.lacks]
+            # Comparing spellings is slow, so only the likeliest are compared.
+            likeliest = nsmallest(
+                _COMPARED, partial, lambda fit: len(fit.lacks) - len(fit.positions)
             )
+            layout = max([layout, *likeliest], key=_likeness)
         if cause := self.misfit(layout):
             raise Refusal(file, cause, layout.line)
         for position, column in layout.again.items():
@@ -156,6 +160,7 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", folded).replace("repeatedhour", "repeathour")
 
 
+_COMPARED = 12
 _QUARTER_HOURS = frozenset(map(plain, _SYNONYMS[Kind.INTERVAL]))
 
 

@@ -1,5 +1,7 @@
 """Files, pages and JSON all lead to the same verdicts."""
 
+from pathlib import Path
+
 import lxml.html
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -140,3 +142,10 @@ def test_a_name_stays_text(qa, pages):
         answer = pages.get(path)
         assert name in words(answer)
         assert lxml.html.fromstring(answer.content).xpath("//main//img | //*[@style]") == []
+
+
+def test_the_manuals_example_file_is_accepted(qa):
+    manual = (Path(__file__).parents[3] / "docs" / "bidding.md").read_text()
+    example = SimpleUploadedFile("bids.csv", manual.split("```csv\n")[1].split("```")[0].encode())
+    verdicts = qa.client.post(f"{API}/files/", {"file": example}).json()["bids"]
+    assert [each["exposure"] for each in verdicts] == [3 * 40 * 15, 24 * 5 * 10]

@@ -41,8 +41,8 @@ def test_a_bid_counts_in_full_up_to_the_85th_percentile_and_by_e1_above_it(qa):
 
 def test_only_the_last_30_days_count(qa):
     set_terms(e1=0)
-    outside = [EVE - timedelta(days=31), EVE]
-    hourly("SettlementPoint,SettlementPointPrice", outside, lambda n: ["HB_WEST,9000"])
+    for outside in (EVE - timedelta(days=31), EVE):
+        hourly("SettlementPoint,SettlementPointPrice", [outside], lambda n: ["HB_WEST,9000"])
     assert qa.outcomes(energy_bid("A", "10@100")) == [256.5]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from settlement.registry.models import Resource
 from tests import bidding
-from tests.bidding import API, EVE, Qse, bid, curve, energy_bid, plan, rate
+from tests.bidding import API, EVE, Qse, bid, curve, energy_bid, plan, rate, set_terms
 from tests.market import AUTUMN, DAY, SPRING, at
 
 
@@ -93,6 +93,7 @@ def test_the_hour_under_way_may_change_and_an_ended_one_may_not(qa, clock):
 
 
 def test_an_expired_curve_gives_way_to_a_proxy(qa, clock):
+    set_terms(limit=20_000)
     qa.submit(curve("40@20", (1, 24), expires_at=at("12:00").isoformat()))
     assert for_sced(qa, "MINE", 12) == [("0@20 40@20", False)]
     assert for_sced(qa, "MINE", 13) == [("0@2000 40@2000", True)]

@@ -5,7 +5,7 @@ from settlement.feeds.models import Submission
 from tests import market
 from tests.bidding import bid, curve, day_ahead_prices, plan
 from tests.market import DAY, at, export
-from tests.postings.offers import FIRST_HOUR, HOURLY, SNAPSHOT, cells
+from tests.postings.offers import DAM_AS, FIRST_HOUR, HOURLY, SNAPSHOT, cells
 
 LATER = at("12:00", DAY + timedelta(days=61))
 
@@ -58,6 +58,7 @@ def test_the_day_ahead_has_the_offer_that_stood_at_its_close(qa, clock):
     qa.submit(bid("THREE_PART_OFFER", "50@99", resource="GAS"))
     day_ahead_prices([DAY])
     market.send(f"{HOURLY},AncillaryType,MCPC", [f"{FIRST_HOUR},REGUP,3"])
+    market.send(DAM_AS, [f"{FIRST_HOUR},QA,1,REGUP,GAS,5@3,V,N,5"])
     header = "Resource Name,Resource Type,Resource Status,HSL,LSL,Curve,Awarded Quantity"
     market.send(f"{HOURLY},{header}", [f"{FIRST_HOUR},GAS,CCGT90,ON,100,20,,50"])
     clock.move_to(LATER)

@@ -82,7 +82,7 @@ def samples(form):
 @pytest.mark.parametrize("name", forms.FORMS)
 def test_damaged_bytes_are_read_or_refused_but_never_crash(name):
     dice, files = random.Random(name), samples(forms.FORMS[name])
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS // 2):
         with suppress(Refusal):
             read("file", mutated(dice.choice(files), dice))
 

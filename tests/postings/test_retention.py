@@ -1,0 +1,72 @@
+from datetime import timedelta
+
+import pytest
+import time_machine
+
+from portal.upkeep import inventory
+from postings import tasks
+from postings.areas import Reader
+from postings.catalog import REPORTS
+from postings.filters import RowQuery
+from postings.models import Posting
+from postings.rows import Rows
+from tests.market import DAY, Unit, at, point_lmps, publish, register
+
+pytestmark = pytest.mark.django_db
+
+NOON, NEXT_NOON = at("12:00"), at("12:00", DAY + timedelta(days=1))
+
+
+@pytest.fixture(autouse=True)
+def clock(db):
+    """Two days, the first with two versions, each posted on its day."""
+    with time_machine.travel(NOON + timedelta(minutes=1)) as traveller:
+        register(Unit("SOLAR"))
+        for run, lmp in ((NOON, 1), (NOON, 2), (NEXT_NOON, 3)):
+            traveller.move_to(run + timedelta(minutes=lmp))
+            point_lmps({run: {"HB_WEST": lmp}})
+            publish("lmp-by-point", "bus-map")
+        yield traveller
+
+
+def days_kept(clock, days_later):
+    clock.move_to(NOON + timedelta(days=days_later, hours=1))
+    tasks.expire()
+    kept = Posting.objects.filter(report="lmp-by-point").order_by("id")
+    return [(posting.day - DAY).days for posting in kept]
+
+
+def test_a_day_goes_after_seven_years_and_its_period_says_why(clock, client):
+    assert days_kept(clock, 2555) == [0, 0, 1]
+    assert days_kept(clock, 2556) == [1]
+    empty = client.get("/api/v1/reports/lmp-by-point/rows/", {"day": DAY}).json()["empty"]
+    assert empty["reason"] == "It was posted, and removed after the archive window of 2,555 days."
+    assert days_kept(clock, 9000) == []
+    assert Posting.objects.filter(report="bus-map").exists()
+
+
+@pytest.mark.parametrize(("setting", "later", "kept"), [(1, 5, 3), (1, 6, 1), (0, 9000, 3)])
+def test_the_window_is_never_shorter_than_the_display_window(clock, settings, setting, later, kept):
+    settings.ARCHIVE_DAYS = setting
+    assert len(days_kept(clock, later)) == kept
+
+
+def test_a_late_version_keeps_its_whole_day(clock, settings):
+    settings.ARCHIVE_DAYS = 10
+    clock.move_to(NOON + timedelta(days=1, hours=2))
+    point_lmps({NOON + timedelta(minutes=5): {"HB_WEST": 4}})
+    publish("lmp-by-point")
+    assert days_kept(clock, 11) == [0, 0, 1, 0]
+
+
+def test_a_query_under_way_still_has_its_files_and_later_they_go(clock, settings):
+    clock.move_to(NOON + timedelta(days=3))
+    tasks.compact()
+    rows = Rows(Reader(), RowQuery(REPORTS["lmp-by-point"], None, None))
+    assert days_kept(clock, 9000) == []
+    tasks.compact()
+    assert [lmp for batch in rows.batches() for lmp in batch["lmp"].to_pylist()] == [2, 3]
+    clock.shift(timedelta(hours=7))
+    tasks.compact()
+    assert list((settings.FILES_ROOT / "postings" / "lmp-by-point").rglob("*.*")) == []
+    assert list(inventory.faults(inventory.stored_files())) == []

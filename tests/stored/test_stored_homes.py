@@ -1,0 +1,49 @@
+"""What an earlier release stored opens whole. `making.py` says what these homes hold."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from django.core.management import call_command
+
+from portal.home import FORMAT_VERSION
+from tests.market import DAY, RUN, at, run_cells, text
+from tests.system.portal import Portal
+
+LOOK = """
+from django.contrib.auth.hashers import check_password
+from portal.accounts.models import User
+from postings.models import Posting
+from settlement.bidding.models import Bid
+print(check_password("a long password", User.objects.get(username="ann").password))
+print(Bid.objects.get().exposure)
+print(*(each.status for each in Posting.objects.filter(report="lmp-by-point").order_by("id")))
+"""
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_stored_home_opens_whole_and_goes_on(version, tmp_path):
+    portal = Portal(tmp_path / "home")
+    shutil.unpack_archive(Path(__file__).with_name(f"format-{version}.tar.xz"), portal.home)
+
+    def export(slug):
+        return portal.command("export", slug, "--day", DAY).stdout.splitlines()[1:]
+
+    assert "are intact" in portal.command("verify").stdout
+    looked = portal.command("shell", "--no-imports", "-c", LOOK).stdout.split()
+    assert looked == ["True", "50.00", "replaced", "withdrawn", "current"]
+    assert export("lmp-by-point") == ["06/10/2026 00:00:00,N,HB_WEST,2.00"]
+    amounts = [row for row in export("sog-settlement") if "S_SOLAR" in row]
+    assert [",-60.00" in row for row in amounts] == [True] * 96  # 2 MWh at $30.
+    assert "came out the same" in portal.command("settle", DAY, "--repeat", "INITIAL").stdout
+
+    later = text(f"{RUN},SettlementPoint,LMP", [f"{run_cells(at('02:00'))},HB_WEST,9"])
+    (tmp_path / "later.csv").write_bytes(later)
+    portal.command("ingest", tmp_path / "later.csv")
+    portal.command("publish")
+    assert [row[-4:] for row in export("lmp-by-point")] == ["2.00", "9.00"]
+
+
+@pytest.mark.django_db
+def test_every_change_to_a_model_has_its_migration():
+    call_command("makemigrations", "--check", "--dry-run")
