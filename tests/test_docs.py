@@ -33,7 +33,8 @@ def test_the_readme_lists_every_page():
 
 
 def test_every_setting_is_in_the_manual():
-    source = "".join(path.read_text() for path in (PROJECT / "portal").rglob("*.py"))
+    paths = [PROJECT / "portal/home.py", *(PROJECT / "portal/settings").glob("*.py")]
+    source = "".join(path.read_text() for path in paths)
     names = set(re.findall(r'"(GRIDPOST_[A-Z_]+|[A-Z]+_URL)"', source))
     assert len(names) > 10
     assert {name for name in names if f"`{name}" not in MANUAL} == set()

@@ -26,8 +26,7 @@ def loaded_portal(folder):
     travel = f"import time, time_machine\ntime_machine.travel(time.time() + {ahead}).start()\n"
     (folder / "sitecustomize.py").write_text(travel)
     paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
-    settings = {"PYTHONPATH": paths, "DJANGO_SETTINGS_MODULE": "portal.settings"}
-    portal = Portal(folder / "home", settings=settings | {"GRIDPOST_MIS_DAYS": "400"})
+    portal = Portal(folder / "home", settings={"PYTHONPATH": paths, "GRIDPOST_MIS_DAYS": "400"})
     loading = [sys.executable, "-m", "tests.ercot_clients.loading", folder]
     done = subprocess.run(loading, env=portal.environment, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

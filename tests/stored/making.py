@@ -27,12 +27,15 @@ def fill():
         bidding.open_market(days=1, units=())
         bidding.Qse("QA").submit(bidding.energy_bid("B1", "5@10"))
         market.user("ann", "QA", ["extracts"])
+        clock.move_to(at("01:01"))
+        market.point_lmps({at("01:00"): {"HB_WEST": 5}})
+        for lmp in (1, 2):
+            market.point_lmps({at(): {"HB_WEST": lmp}})
+            market.publish("lmp-by-point")
         clock.move_to(at(day=DAY + timedelta(days=7)))
         market.solar_day()
         market.settle()
-        for lmp in (1, 2):
-            market.point_lmps({at(): {"HB_WEST": lmp}, at("01:00"): {"HB_WEST": 5}})
-            market.publish("lmp-by-point", "sog-settlement", "statement")
+        market.publish("sog-settlement", "statement")
         wrong = Posting.objects.get(report="lmp-by-point", period_start=at("01:00"))
         publishing.withdraw(wrong, "Wrong")
         compact_closed_days()

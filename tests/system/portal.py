@@ -51,6 +51,7 @@ class Portal:
     @property
     def environment(self):
         own = {"GRIDPOST_HOME": str(self.home), "DATABASE_URL": "", "REDIS_URL": ""}
+        own["DJANGO_SETTINGS_MODULE"] = "portal.settings"
         return {**os.environ, **own, **self.settings}
 
     def command(self, *words, check=True):

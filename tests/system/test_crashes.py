@@ -17,7 +17,7 @@ def test_work_broken_off_at_any_step_ends_as_if_it_had_not_been(
 ):
     done = subprocess.run(
         [sys.executable, "-m", "tests.system.crashing", work, fault],
-        env={**Portal(tmp_path / "home").environment, "DJANGO_SETTINGS_MODULE": "portal.settings"},
+        env=Portal(tmp_path / "home").environment,
         cwd=Path(__file__).parents[2],
         capture_output=True,
         text=True,

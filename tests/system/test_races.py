@@ -13,7 +13,7 @@ from tests.system.racing_publishers import PERIODS, PUBLISHERS
 @pytest.fixture(params=["sqlite", "postgres"])
 def race(request, tmp_path):
     """Runs a program of this package on each database, and gives what it printed last."""
-    settings = {"DJANGO_SETTINGS_MODULE": "portal.settings", "GRIDPOST_RATE_LIMIT": "0"}
+    settings = {"GRIDPOST_RATE_LIMIT": "0"}
     if request.param == "postgres":
         settings["DATABASE_URL"] = request.getfixturevalue("postgres_url")
 
