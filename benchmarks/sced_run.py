@@ -4,20 +4,19 @@ import io
 import statistics
 import time
 import zipfile
-from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
+from django.utils import timezone
 
 from benchmarks.measuring import ercot_size_portal, service_peak_mb, show
-from portal.demo.files import as_csv
+from portal.demo.files import as_csv, by_moment
 from portal.demo.upstream import sced
-from settlement.market import clock
 from tests.system.portal import Portal
 
-_DAY = date(2026, 9, 10)
 _RUNS = 12
 _REPORTS = {"lmp-by-bus", "lmp-by-point", "price-adders-by-run", "sog-lmp"}
 
@@ -25,14 +24,14 @@ _REPORTS = {"lmp-by-bus", "lmp-by-point", "price-adders-by-run", "sog-lmp"}
 def run(folder: Path) -> None:
     portal, market = ercot_size_portal(folder)
     key = portal.key("feeder", "--role", "feeds")
-    start = clock.day_start(_DAY)
     delays, bare, cursor = [], [], 0
     with portal.running():
         time.sleep(5)  # The workers finish starting after the web server does.
-        for moment in sced.run_times(start, start + sced.RUN_EVERY * _RUNS):
-            frames = sced.arrivals(market, moment, moment + clock.SECOND)
+        for _ in range(_RUNS):
+            now = timezone.now().replace(microsecond=0)
+            frames = [by_moment([now], partial(make, market)) for make in sced.FILES.values()]
             # The largest file last: the hardest order, since the clock starts with that file.
-            *others, last = sorted(map(as_csv, frames.values()), key=len)
+            *others, last = sorted(map(as_csv, frames), key=len)
             for content in others:
                 portal.send(content, key).raise_for_status()
             began = time.perf_counter()

@@ -207,6 +207,10 @@ class BidVerdictSerializer(s.Serializer):
     notes = _texts()
     exposure = _dollars("What it added to the Counter-Party's exposure.")
 
+    def to_representation(self, bid: Any) -> dict[str, Any]:
+        """They are plain values already, and a batch may have thousands."""
+        return {name: getattr(bid, name) for name in self._declared_fields}
+
 
 class PlanVerdictSerializer(s.Serializer):
     resource = s.CharField()

@@ -5,13 +5,15 @@ from typing import Any
 
 from postings.areas import Reader
 from postings.report import Report
+from postings.schedule import EachSCEDRun
 from settlement.discovery import declared_in
 
 
-def _urgency(report: Report) -> tuple[bool, bool, timedelta, bool]:
-    """The core prices come first, and a multi-file zip after the reports that it holds."""
+def _urgency(report: Report) -> tuple[bool, bool, timedelta, bool, bool]:
+    """A run's core prices come first, and a multi-file zip after the reports that it holds."""
     schedule = report.schedule
-    return bool(report.members), not schedule.urgent, schedule.within, schedule.once_live
+    later = schedule.once_live, not isinstance(schedule, EachSCEDRun)
+    return bool(report.members), not schedule.urgent, schedule.within, *later
 
 
 REPORTS: dict[str, Report] = {

@@ -27,11 +27,14 @@ RealTimePrices = Callable[[datetime, datetime, Collection[str]], pa.Table]
 
 # Prices are kept as whole numbers, in a unit in which an hour's mean is exact.
 UNITS_IN_A_DOLLAR = 10**INPUT_PLACES * clock.INTERVALS_PER_HOUR
-_HOURLY = f"""
-    SELECT name, epoch(time)::BIGINT // 3600 - ? AS hour,
-        (sum(price) * {UNITS_IN_A_DOLLAR})::BIGINT // ? AS units
-    FROM prices GROUP BY ALL HAVING count(*) = ?
-"""
+_NAME_AND_HOUR = "name, epoch(time)::BIGINT // 3600 - ? AS hour"
+_BY_ROWS_AN_HOUR = {
+    1: f"SELECT {_NAME_AND_HOUR}, (price * {UNITS_IN_A_DOLLAR})::BIGINT AS units FROM prices",
+    clock.INTERVALS_PER_HOUR: f"""
+        SELECT {_NAME_AND_HOUR}, (sum(price) * {10**INPUT_PLACES})::BIGINT AS units
+        FROM prices GROUP BY ALL HAVING count(*) = {clock.INTERVALS_PER_HOUR}
+    """,
+}
 
 
 class Prices:
@@ -42,7 +45,7 @@ class Prices:
         first = int(starts[0].timestamp()) // 3600
         with duck.cursor() as session:
             session.register("prices", rows.rename_columns(["time", "name", "price"]))
-            hourly = session.sql(_HOURLY, params=[first, per_hour, per_hour]).to_arrow_table()
+            hourly = session.sql(_BY_ROWS_AN_HOUR[per_hour], params=[first]).to_arrow_table()
         names = hourly["name"].combine_chunks().dictionary_encode()
         self._rows = {name: row for row, name in enumerate(names.dictionary.to_pylist())}
         # The last row stays empty, for a name with no prices.

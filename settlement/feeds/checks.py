@@ -1,7 +1,9 @@
 """Checks of a file's rows against the registry."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
+from datetime import date
+from functools import cache
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,7 +12,8 @@ from settlement.feeds.sheet import Sheet
 from settlement.feeds.suggestions import unknown_name
 from settlement.market import clock
 from settlement.registry.kinds import ParticipantKind, Purpose, ResourceType
-from settlement.registry.models import DatedEntry, Meter, Participant, Resource
+from settlement.registry.models import Meter, Participant, Resource
+from settlement.tables.frames import tuples
 
 Check = Callable[[Sheet], None]
 
@@ -49,18 +52,19 @@ def meter_signs(sheet: Sheet) -> None:
         sheet.notes.append(f"{sheet.file}: {name} shows an export, which a SOTSES may not make")
 
 
-def _check_dated(sheet: Sheet, field: str, noun: str, entries: Iterable[DatedEntry]) -> None:
-    by_name = defaultdict(list)
-    for entry in entries:
-        by_name[entry.name].append(entry)
-    _refuse_unknown(sheet, field, noun, by_name)
+def _check_dated(sheet: Sheet, field: str, noun: str, entries: Any) -> None:
+    _refuse_unknown(sheet, field, noun, set(entries.values_list("name", flat=True)))
+
+    @cache
+    def registered(day: date) -> set[str]:
+        return set(entries.on(day).values_list("name", flat=True))
+
     time = sheet.feed.table.time
-    spans = sheet.rows.group_by(field).aggregate([(time, "min"), (time, "max")])
-    for span in spans.drop_null().to_pylist():
-        days = {clock.operating_day(span[f"{time}_{end}"]) for end in ("min", "max")}
-        if not all(any(entry.covers(day) for entry in by_name[span[field]]) for day in days):
+    spans = sheet.rows.group_by(field).aggregate([(time, "min"), (time, "max")]).drop_null()
+    for name, *ends in tuples(spans, field, f"{time}_min", f"{time}_max"):
+        if not all(name in registered(clock.operating_day(end)) for end in ends):
             sheet.notes.append(
-                f"{sheet.file}: rows for {span[field]} outside its registered dates are not used"
+                f"{sheet.file}: rows for {name} outside its registered dates are not used"
             )
 
 

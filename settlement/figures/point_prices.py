@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from settlement.feeds.catalog.sced import BUS_LMP, BUS_LOAD, POINT_LMP
 from settlement.figures.inputs import Figures, Inputs, listed
-from settlement.figures.sced import Intervals, needs
+from settlement.figures.sced import Intervals
 from settlement.formulas import prices
 from settlement.registry import kinds
 from settlement.tables.frames import to_frame
@@ -18,6 +18,8 @@ from settlement.tables.frames import to_frame
 def settlement_point_prices(inputs: Inputs, starts: Sequence[datetime]) -> Figures:
     """RTSPP, and each Load Zone's RTSPPEW: interval, point, point_type, price."""
     intervals = Intervals(inputs, starts)
+    if len(intervals.uncovered) == len(starts):
+        return Figures(pd.DataFrame(), intervals.uncovered)
     figures = intervals.prices(POINT_LMP)
     rows = figures.rows.assign(
         point_type=figures.rows["location"].map(prices.settlement_point_type)
@@ -38,8 +40,8 @@ def energy_weighted_prices(intervals: Intervals) -> Figures:
     loads = runs.rows(BUS_LOAD)
     if not len(loads):
         return Figures(pd.DataFrame())
-    come = set(loads["sced_time"].unique().to_pylist())
-    unloaded = intervals.waiting({r: needs(BUS_LOAD.name, r) for r in runs.times if r not in come})
+    lacking = runs.lacking(BUS_LOAD)
+    unloaded = intervals.waiting(lacking)
     zones, faults = zone_loads(inputs, loads, runs.rows(BUS_LMP))
     covered = holds[~holds["interval"].isin(list(unloaded))]
     rows = prices.energy_weighted_prices(covered, zones, runs.adders, inputs.rules)
@@ -51,7 +53,7 @@ def energy_weighted_prices(intervals: Intervals) -> Figures:
         ~rows["interval"].isin(faults.loc[unmapped, "interval"])
         & ~pd.MultiIndex.from_frame(rows[["interval", "location"]]).isin(spoiled)
     ]
-    begun = set(holds.loc[holds["sced_time"].isin(list(come)), "interval"])
+    begun = set(holds.loc[~holds["sced_time"].isin(list(lacking)), "interval"])
     incomplete = {start: f"LZEW needs {why}" for start, why in unloaded.items() if start in begun}
     for start, buses in faults.groupby("interval")["bus"]:
         incomplete[start] = f"LZEW needs an LMP and a Load Zone for bus {listed(set(buses))}"

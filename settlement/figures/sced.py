@@ -46,6 +46,10 @@ class Runs:
             for day in sorted({self.inputs.day, *days})
         )
 
+    def lacking(self, feed: Feed) -> dict[datetime, str]:
+        come = set(self.rows(feed)["sced_time"].unique().to_pylist())
+        return {run: needs(feed.name, run) for run in self.times if run not in come}
+
     def lacking_adders(self) -> dict[datetime, str]:
         lacking = {}
         for run in set(self.times) - set(self.adders.index):
@@ -59,12 +63,10 @@ class Runs:
         """sced_time, location and lmp; and what each run still needs before it has a price."""
         location = feed.table.key[-1]
         rows = self.rows(feed)
-        come = set(rows["sced_time"].unique().to_pylist())
-        lacking = {run: needs(feed.name, run) for run in self.times if run not in come}
         if only is not None:
             rows = rows.filter(pc.is_in(rows[location], pa.array(list(only), pa.string())))
         rows = rows.select(["sced_time", location, "lmp"]).rename_columns({location: "location"})
-        return to_frame(rows), self.lacking_adders() | lacking
+        return to_frame(rows), self.lacking_adders() | self.lacking(feed)
 
 
 class Intervals:
@@ -104,6 +106,8 @@ class Intervals:
 def interval_adders(inputs: Inputs, starts: Sequence[datetime], fields: list[str]) -> Figures:
     """Those fields of the price adders, each weighted by time."""
     intervals = Intervals(inputs, starts)
+    if len(intervals.uncovered) == len(starts):
+        return Figures(pd.DataFrame(), intervals.uncovered)
     runs, holds = intervals.runs, intervals.holds
     by_run = runs.adder_rows.set_index("sced_time")
     # At RTC's first midnight the run in force still has the older adders, and A_y is their sum.

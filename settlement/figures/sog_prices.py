@@ -16,10 +16,13 @@ _NO_METERS = "no settlement-only meter is registered on this day"
 
 def sog_lmps(inputs: Inputs, times: Sequence[datetime]) -> Figures:
     """Each settlement-only meter's LMP, adders and final LMP in each run."""
+    runs = Runs(inputs, times)
+    # Each of a run's files wakes this, and only the last of them need pay for the registry.
+    if len(lacking := runs.lacking(BUS_LMP)) == len(times):
+        return Figures(pd.DataFrame(), lacking)
     meters = _sog_meters(inputs)
     if meters.empty:
         return Figures(meters, dict.fromkeys(times, _NO_METERS))
-    runs = Runs(inputs, times)
     lmps, lacking = runs.lmps(BUS_LMP, set(meters["location"]))
     buses = inputs.buses(set(meters["location"])).rename(columns={"bus": "location"})
     rows = (
@@ -33,10 +36,13 @@ def sog_lmps(inputs: Inputs, times: Sequence[datetime]) -> Figures:
 
 def sog_prices(inputs: Inputs, starts: Sequence[datetime]) -> Figures:
     """RTESOGPR (6.6.3.8) for each settlement-only meter, zonal or not."""
+    intervals = Intervals(inputs, starts)
+    if len(waiting := intervals.waiting(intervals.runs.lacking(BUS_LMP))) == len(starts):
+        return Figures(pd.DataFrame(), waiting)
     meters = _sog_meters(inputs)
     if meters.empty:
         return Figures(meters, dict.fromkeys(starts, _NO_METERS))
-    figures = Intervals(inputs, starts).prices(BUS_LMP, set(meters["location"]))
+    figures = intervals.prices(BUS_LMP, set(meters["location"]))
     figures.rows = figures.rows.merge(meters)
     figures.incomplete = _meters_left_out(meters, figures.rows, "interval", starts)
     return figures

@@ -16,7 +16,7 @@ Curve = Sequence[tuple[Exact, Exact]]
 def percentile(values: Iterable[Exact | int], rank: Exact | int) -> Exact:
     """Linear between the two nearest of the sorted values, as a spreadsheet's PERCENTILE.INC."""
     ordered = sorted(values)
-    place = Exact(min(rank, 100)) * (len(ordered) - 1) / 100
+    place = Exact(min(rank, 100) * (len(ordered) - 1), 100)
     low = int(place)
     high = min(low + 1, len(ordered) - 1)
     return ordered[low] + (place - low) * (ordered[high] - ordered[low])

@@ -22,6 +22,8 @@ def to_frame(rows: pa.Table) -> pd.DataFrame:
 
 
 def _fractions(values: pa.ChunkedArray) -> pd.Series:
+    if values.null_count == len(values):
+        return pd.Series(np.full(len(values), None), dtype=object)
     # Prices and readings repeat, so each distinct one is converted once.
     encoded = values.combine_chunks().dictionary_encode(null_encoding="encode")
     texts = encoded.dictionary.cast(pa.decimal128(38, values.type.scale)).view(pa.decimal128(38, 0))
