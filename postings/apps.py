@@ -5,4 +5,4 @@ class PostingsConfig(AppConfig):
     name = "postings"
 
     def ready(self) -> None:
-        from postings import duties, periodic_duties, run_duties  # noqa: F401
+        from postings.due import duties, periodic_duties, run_duties  # noqa: F401

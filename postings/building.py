@@ -13,11 +13,11 @@ from django.utils import timezone
 from postings import bundles, documents, publishing
 from postings.catalog import BUNDLE_OF, REPORTS
 from postings.drafts import Draft
+from postings.due.run_duties import waiting_for
 from postings.models import Duty
 from postings.packing import Packed
 from postings.passing import pass_on
 from postings.report import Job, Report
-from postings.run_duties import waiting_for
 from settlement.feeds.models import Slice
 from settlement.figures.inputs import Figures, Inputs
 from settlement.runs.models import SettlementRun

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from postings.formats import csv_file
 from postings.models import Duty, Posting
 from postings.packing import FILE_LIST, Packed, pack
+from postings.queries.row_files import POSTING
 from postings.report import Member
-from postings.row_files import POSTING
 from settlement.figures.inputs import listed
 from settlement.market import clock
 from settlement.market.rules import Rules

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from postings.catalog import REPORTS
 from postings.models import Duty, Posting, RetiredFile
-from postings.row_files import POSTING, RowFile, source
+from postings.queries.row_files import POSTING, RowFile, source
 from settlement.market import clock
 from settlement.tables import duck, files
 

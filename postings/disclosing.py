@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 
 from postings.areas import Area
-from postings.calendar_schedules import Daily
 from postings.grounds import Ground, disclosure
 from postings.packing import FILE_LIST
 from postings.report import Job, Member, Report
+from postings.schedules.calendar import Daily
 from settlement.feeds.catalog.registry import RESOURCES
 from settlement.feeds.catalog.resource_records import RESOURCE_CONTROL
 from settlement.feeds.feed import Feed

@@ -11,13 +11,13 @@ from django.utils import timezone
 from postings import publishing
 from postings.areas import Area
 from postings.bundles import stored_rows
-from postings.calendar_schedules import AsPosted, Daily
 from postings.catalog import documents as catalog
 from postings.drafts import Draft
 from postings.models import Duty, Posting
 from postings.packing import Packed, pack, unpack
 from postings.report import Report
-from postings.schedule import Period
+from postings.schedules.base import Period
+from postings.schedules.calendar import AsPosted, Daily
 from settlement.market import clock
 from settlement.market.models import rules_on
 from settlement.registry.kinds import ParticipantKind

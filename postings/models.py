@@ -9,7 +9,7 @@ from django.utils import timezone
 from postings.areas import Area, Reader
 from postings.catalog import REPORTS, reports_for
 from postings.report import Report
-from postings.schedule import Period
+from postings.schedules.base import Period
 from settlement.market import clock
 from settlement.registry.models import Participant
 from settlement.runs.models import SettlementRun
@@ -222,4 +222,4 @@ class RetiredFile(models.Model):
 
     @classmethod
     def retire(cls, hashes: Mapping[str, str]) -> None:
-        cls.objects.bulk_create(cls(name=name, sha256=hashes[name]) for name in hashes)
+        cls.objects.bulk_create([cls(name=name, sha256=hashes[name]) for name in hashes])

@@ -4,7 +4,7 @@ from typing import Any
 
 from postings.areas import Area
 from postings.report import Job, Report
-from postings.schedule import Schedule
+from postings.schedules.base import Schedule
 from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures
 

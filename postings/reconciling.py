@@ -6,9 +6,9 @@ from typing import Any
 
 from postings.areas import STAFF
 from postings.catalog import REPORTS
-from postings.filters import RowQuery
+from postings.queries.filters import RowQuery
+from postings.queries.rows import Rows
 from postings.report import Report
-from postings.rows import Rows
 from settlement.feeds import reading
 from settlement.feeds.feed import Feed
 from settlement.feeds.sheet import Sheet

@@ -8,8 +8,8 @@ from typing import Any
 from postings.areas import Area, Reader, Role
 from postings.gates import Gate
 from postings.grounds import Ground, NoGround
-from postings.run_schedule import EachSettlementRun
-from postings.schedule import Period, Schedule
+from postings.schedules.base import Period, Schedule
+from postings.schedules.runs import EachSettlementRun
 from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures, Inputs
 from settlement.figures.span import Span

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from postings.catalog.settled import FromRun
+from postings.due.run_duties import reports_of
 from postings.formats import csv_file
 from postings.models import Posting
 from postings.report import Report
-from postings.run_duties import reports_of
 from settlement.runs.models import SettlementRun
 from settlement.runs.progress import Progress, unwatched
 from settlement.runs.running import repeat

@@ -6,9 +6,10 @@ from datetime import timedelta
 from celery import shared_task
 from django.utils import timezone
 
-from postings import building, compaction, duties, retention
+from postings import building, compaction, retention
 from postings.catalog import REPORTS
-from postings.schedule import EachSCEDRun
+from postings.due import duties
+from postings.schedules.base import EachSCEDRun
 from settlement.feeds import inbox
 from settlement.runs import running
 

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from postings.filters import BadFilter
+from postings.queries.filters import BadFilter
 from settlement.tables import files
 
 LARGEST_ID = 2**63 - 1

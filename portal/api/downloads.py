@@ -13,8 +13,8 @@ from django.utils.http import content_disposition_header, http_date
 from portal.audit import note_read
 from postings.areas import Reader
 from postings.models import Posting
+from postings.queries.rows import Rows
 from postings.report import Report
-from postings.rows import Rows
 from settlement.tables import files
 
 _BLOCK = 1 << 18

@@ -8,8 +8,8 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from postings.filters import BadFilter
 from postings.formats.xlsx_file import TooManyRows
+from postings.queries.filters import BadFilter
 
 
 class ErrorSerializer(serializers.Serializer):

@@ -14,7 +14,7 @@ from portal.api.errors import ErrorSerializer
 from portal.api.limits import caller
 from portal.api.listeners import HUB, Listener, last_number, news_for
 from portal.api.postings import AFTER, REPORT, slugs_asked
-from postings.filters import check_names
+from postings.queries.filters import check_names
 
 _CONTENT_TYPE = "text/event-stream"
 _RETRY_SECONDS = 30

@@ -17,8 +17,8 @@ from portal.api.errors import ErrorSerializer
 from portal.api.limits import STORED_FILE
 from portal.lookups import report_or_404
 from postings.areas import Reader
-from postings.filters import check_names, parse_day, parsed
 from postings.models import Posting, PostingQuerySet
+from postings.queries.filters import check_names, parse_day, parsed
 
 _PAGE_SIZE, _LARGEST_PAGE = 1000, 5000
 # A hash of a one-figure file gives the figure away to anyone who cares to try them all.

@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 from portal.api.errors import ErrorSerializer
 from portal.lookups import report_or_404
 from postings.catalog import reports_for
-from postings.filters import check_names, filter_names
+from postings.queries.filters import check_names, filter_names
 from postings.report import Report
 from settlement.market import clock
 from settlement.market.models import rules_on

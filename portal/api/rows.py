@@ -14,11 +14,11 @@ from portal.api.downloads import rows_file
 from portal.api.errors import ErrorSerializer
 from portal.audit import note_read
 from portal.lookups import report_or_404
-from postings.filters import COMMON_FILTERS, BadFilter, parse_query, parse_switch, parsed
 from postings.formats import FORMATS, cells
-from postings.notices import Absence, notices, why_empty
-from postings.rows import Rows
-from postings.utc_columns import UtcColumns
+from postings.queries.filters import COMMON_FILTERS, BadFilter, parse_query, parse_switch, parsed
+from postings.queries.notices import Absence, notices, why_empty
+from postings.queries.rows import Rows
+from postings.queries.utc_columns import UtcColumns
 from settlement.market import clock
 
 _PAGE_SIZE, _LARGEST_PAGE = 10_000, 100_000

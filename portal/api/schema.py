@@ -9,9 +9,9 @@ from drf_spectacular.views import SpectacularAPIView
 
 from postings.areas import Reader
 from postings.catalog import reports_for
-from postings.filters import column_filters
+from postings.queries.filters import column_filters
+from postings.queries.utc_columns import UtcColumns
 from postings.report import Report
-from postings.utc_columns import UtcColumns
 from settlement.tables.columns import Column, Kind
 
 _ROWS = "/api/v1/reports/{slug}/rows/"

@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from postings.areas import Reader
 from postings.catalog.real_time_prices import SETTLEMENT_POINT_PRICES
-from postings.filters import RowQuery
-from postings.rows import Rows
+from postings.queries.filters import RowQuery
+from postings.queries.rows import Rows
 from settlement.tables import duck
 
 

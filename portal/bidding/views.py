@@ -23,7 +23,7 @@ from portal.bidding.drawing import draw
 from portal.bidding.forms import BidForm, CancelForm, DayField, PlanForm, UploadForm
 from portal.bidding.overview import Day
 from portal.web.errors import explains_bad_filters
-from postings.filters import BadFilter
+from postings.queries.filters import BadFilter
 from settlement.bidding import hours, layouts
 from settlement.bidding.dispatch import curves_for_sced
 from settlement.bidding.fleet import fleet

@@ -13,8 +13,9 @@ from django.utils.html import format_html
 from portal.accounts.forms import Plain
 from portal.audit import Kind, note
 from portal.desk.pages import page
-from postings import duties, publishing
+from postings import publishing
 from postings.catalog import REPORTS
+from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.admin import RecordAdmin, central
 from settlement.market import clock

@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 from portal.accounts.forms import Plain
 from portal.audit import Kind, note
 from portal.desk.pages import page, require
-from postings.filters import parse_day
+from postings.queries.filters import parse_day
 from settlement.runs import running
 from settlement.runs.models import Market, SettlementRun
 

@@ -2,7 +2,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from portal.desk import deadlines
-from postings import duties
+from postings.due import duties
 
 
 @shared_task

@@ -29,8 +29,8 @@ from portal.ercot.public_api import (
     product_or_404,
     wall_clock,
 )
-from postings.filters import BadFilter, parsed
 from postings.models import Posting, PostingQuerySet
+from postings.queries.filters import BadFilter, parsed
 from postings.report import Report
 from settlement.market import clock
 from settlement.tables import files

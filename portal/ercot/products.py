@@ -13,7 +13,7 @@ from portal.ercot.documents import archive_duration
 from portal.ercot.public_api import ANYONE, PublicView, link, product_or_404, products, wall_clock
 from postings.models import Posting
 from postings.report import Report
-from postings.schedule import EachInterval, EachSCEDRun
+from postings.schedules.base import EachInterval, EachSCEDRun
 
 MOST_FILES = 1000
 """In one bulk download."""

@@ -16,7 +16,7 @@ from portal.api.base import FileView, origin, whole_number
 from portal.ercot.tokens import TokenOrKeyAuthentication
 from postings.areas import Reader
 from postings.catalog import reports_for
-from postings.filters import BadFilter, check_names, parse_moment
+from postings.queries.filters import BadFilter, check_names, parse_moment
 from postings.report import Report
 from settlement.market import clock
 

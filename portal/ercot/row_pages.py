@@ -9,9 +9,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from postings.filters import RowQuery
-from postings.row_files import RowFile, source
-from postings.rows import condition_sql, postings_for, value_sql
+from postings.queries.filters import RowQuery
+from postings.queries.row_files import RowFile, source
+from postings.queries.rows import condition_sql, postings_for, value_sql
 from settlement.tables import duck
 from settlement.tables.columns import Column
 

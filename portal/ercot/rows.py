@@ -23,8 +23,8 @@ from portal.ercot.public_api import (
     wall_clock,
 )
 from portal.ercot.row_pages import NumberedRows
-from postings.filters import BadFilter, Condition, RowQuery, parse_day, parsed
 from postings.formats import cells
+from postings.queries.filters import BadFilter, Condition, RowQuery, parse_day, parsed
 from settlement.feeds.reading.cells import parse as parse_cell
 from settlement.market import clock
 from settlement.tables.columns import Kind

@@ -6,9 +6,9 @@ from rest_framework.request import Request
 
 from portal.api.base import FileView
 from portal.lookups import report_or_404
-from postings.filters import RowQuery, parse_day, parsed
 from postings.formats import cells
-from postings.rows import Rows
+from postings.queries.filters import RowQuery, parse_day, parsed
+from postings.queries.rows import Rows
 from settlement.market import clock
 
 

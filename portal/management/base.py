@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from portal.home import locked
-from postings.filters import parse_day
+from postings.queries.filters import parse_day
 
 
 @cache

@@ -19,8 +19,8 @@ from portal.statements.explanation import UNEXPLAINED, explain
 from portal.statements.finding import PARAMETERS
 from portal.statements.statement import Statement
 from portal.statements.statement_xml import statement_xml
-from postings.filters import BadFilter, check_names
 from postings.formats import FORMATS, csv_file
+from postings.queries.filters import BadFilter, check_names
 from settlement.explaining.terms import CannotExplain
 
 _FORMAT_NAMES = ["json", "csv", "xml"]

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from django.utils import timezone
 
 from portal.statements.statement_xml import add, as_bytes
-from postings.filters import BadFilter, parse_day
+from postings.queries.filters import BadFilter, parse_day
 from settlement.market import clock
 from settlement.market.models import business_days
 from settlement.runs.calendar import KINDS, due_day, prices_final_at

@@ -12,8 +12,8 @@ from portal.api.base import LARGEST_ID, bounded
 from portal.statements.links import explainable, naming
 from portal.statements.reading import rows_of
 from postings.catalog.settled import RUN
-from postings.filters import BadFilter, check_names, parse_moment, parsed
 from postings.models import Posting, in_span
+from postings.queries.filters import BadFilter, check_names, parse_moment, parsed
 from postings.report import Report
 from settlement.feeds.reading import cells
 from settlement.market import clock

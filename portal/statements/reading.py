@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from postings.models import Posting
+from postings.queries.row_files import POSTING, RowFile, source
 from postings.report import Report
-from postings.row_files import POSTING, RowFile, source
 from settlement.tables import duck
 
 

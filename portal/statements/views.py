@@ -18,8 +18,8 @@ from portal.statements.reading import companion, statement_totals
 from portal.statements.statement import Statement, statements_for
 from postings.areas import Reader
 from postings.catalog.statements import DAM_STATEMENT, STATEMENT
-from postings.filters import BadFilter, parse_day, parsed
-from postings.run_duties import reports_of
+from postings.due.run_duties import reports_of
+from postings.queries.filters import BadFilter, parse_day, parsed
 from settlement.explaining.terms import CannotExplain
 from settlement.feeds.reading import cells
 from settlement.market import clock

@@ -14,7 +14,7 @@ from portal.lookups import report_or_404
 from portal.status.timeliness import Outcome, timeliness
 from portal.status.window import MOST_DAYS, Window
 from postings.catalog import reports_for
-from postings.filters import check_names
+from postings.queries.filters import check_names
 
 _OUTCOMES = [outcome.value for outcome in Outcome]
 

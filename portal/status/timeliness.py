@@ -18,9 +18,9 @@ from django.db.models import BooleanField, Count, ExpressionWrapper, Q, QuerySet
 from portal.status.silences import Silence, silences
 from portal.status.window import Window
 from postings.models import Duty, Ledger
-from postings.notices import lapsed, shares_duties
+from postings.queries.notices import lapsed, shares_duties
 from postings.report import Report
-from postings.schedule import EachSCEDRun
+from postings.schedules.base import EachSCEDRun
 
 
 class Outcome(StrEnum):

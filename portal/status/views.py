@@ -17,8 +17,8 @@ from portal.web import charts
 from portal.web.errors import explains_bad_filters
 from postings.areas import Area
 from postings.catalog import reports_for
-from postings.notices import shares_duties
-from postings.series import Line, Plot, Point
+from postings.queries.notices import shares_duties
+from postings.queries.series import Line, Plot, Point
 from settlement.market import clock
 
 _CELLS = 48

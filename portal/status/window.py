@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from postings.filters import BadFilter, parse_day, parsed
+from postings.queries.filters import BadFilter, parse_day, parsed
 from settlement.market import clock
 
 MOST_DAYS = 31

@@ -7,10 +7,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from postings.areas import Area
-from postings.calendar_schedules import AsPosted, Daily
 from postings.catalog import BUNDLE_OF, reports_for
-from postings.newest import newest_postings
+from postings.queries.newest import newest_postings
 from postings.report import Report
+from postings.schedules.calendar import AsPosted, Daily
 from settlement.market import clock
 
 _READERS = {

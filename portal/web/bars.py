@@ -11,8 +11,8 @@ from django.utils import timezone
 from portal.templatetags import times
 from portal.web.context import Link
 from postings.catalog import periodic, uplift
+from postings.queries.rows import Rows
 from postings.report import Report
-from postings.rows import Rows
 from settlement.figures.four_cp import unsettled
 from settlement.market import clock
 

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from portal.templatetags import times
-from postings.notices import Absence, Notice
-from postings.series import Line, Plot, Point
+from postings.queries.notices import Absence, Notice
+from postings.queries.series import Line, Plot, Point
 from settlement.market import clock
 
 _MINUTE, _HOUR, _DAY = 60, 3_600, 86_400

@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from postings.filters import BadFilter
+from postings.queries.filters import BadFilter
 
 
 def explains_bad_filters(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

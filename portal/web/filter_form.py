@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from django.http import QueryDict
 
-from postings.filters import column_filters
-from postings.names import names_in
-from postings.plotting import naming_fields
+from postings.queries.filters import column_filters
+from postings.queries.names import names_in
+from postings.queries.plotting import naming_fields
+from postings.queries.rows import Rows
 from postings.report import Report
-from postings.rows import Rows
 from settlement.tables.columns import Column, Kind
 
 DAYS = ("day", "day_from", "day_to")

@@ -14,18 +14,18 @@ from portal.status.timeliness import missing
 from portal.templatetags import times
 from portal.web import charts
 from portal.web.documents import Document, documents
-from postings import series
 from postings.areas import Reader
 from postings.catalog import BUNDLE_OF, reports_for
 from postings.catalog.documents import GENERAL
 from postings.catalog.real_time_prices import SETTLEMENT_POINT_PRICES
 from postings.catalog.settlement_only import SOG_INJECTION
-from postings.filters import Condition, RowQuery
 from postings.models import Duty, Posting
-from postings.newest import newest_postings
-from postings.notices import notices
+from postings.queries import series
+from postings.queries.filters import Condition, RowQuery
+from postings.queries.newest import newest_postings
+from postings.queries.notices import notices
+from postings.queries.rows import Rows, postings_for
 from postings.report import Report
-from postings.rows import Rows, postings_for
 from settlement.market import clock
 
 _POSTINGS_SHOWN, _INBOX_SHOWN, _NOTICES_SHOWN = 6, 6, 3

@@ -12,10 +12,10 @@ from portal.statements.statement import statements_for
 from portal.web.documents import documents
 from portal.web.errors import explains_bad_filters
 from portal.web.tables import table_of
-from postings.differences import differences, row_file
-from postings.filters import BadFilter, check_names, parse_day, parsed
 from postings.models import Posting, PostingQuerySet, in_span
-from postings.row_files import source
+from postings.queries.differences import differences, row_file
+from postings.queries.filters import BadFilter, check_names, parse_day, parsed
+from postings.queries.row_files import source
 from settlement.market import clock
 from settlement.tables import duck
 

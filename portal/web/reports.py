@@ -20,17 +20,17 @@ from portal.web.context import Link
 from portal.web.documents import documents
 from portal.web.filter_form import DAYS, changed, filter_form, tidied
 from portal.web.tables import table_of
-from postings import series
 from postings.areas import Area, Reader
-from postings.calendar_schedules import AsPosted
 from postings.catalog import BUNDLE_OF
-from postings.filters import BadFilter, RowQuery, parse_query
 from postings.formats import FORMATS
 from postings.models import Duty, Posting
-from postings.notices import Absence, Notice, notices, shares_duties, why_empty
-from postings.plotting import plot_choices
+from postings.queries import series
+from postings.queries.filters import BadFilter, RowQuery, parse_query
+from postings.queries.notices import Absence, Notice, notices, shares_duties, why_empty
+from postings.queries.plotting import plot_choices
+from postings.queries.rows import Rows, postings_for
 from postings.report import Report
-from postings.rows import Rows, postings_for
+from postings.schedules.calendar import AsPosted
 from settlement.market import clock
 from settlement.market.models import rules_on
 

@@ -16,10 +16,10 @@ from django.views.decorators.http import require_safe
 from portal.audit import note_read
 from postings.catalog import REPORTS, reports_for
 from postings.models import Posting
-from postings.names import NAME_KINDS, names_in
-from postings.newest import newest_postings
+from postings.queries.names import NAME_KINDS, names_in
+from postings.queries.newest import newest_postings
+from postings.queries.row_files import RowFile
 from postings.report import Report
-from postings.row_files import RowFile
 
 _LONGEST_QUERY, _SHORTEST_NAME = 200, 2
 _NAMES_SHOWN = 25

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from postings.formats import cells
-from postings.names import NAME_KINDS
+from postings.queries.names import NAME_KINDS
 from settlement.tables.columns import Column, Kind
 
 _NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.HOUR, Kind.INTERVAL)

@@ -5,7 +5,7 @@ from typing import Any
 
 from postings.areas import Reader
 from postings.report import Report
-from postings.schedule import EachSCEDRun
+from postings.schedules.base import EachSCEDRun
 from settlement.discovery import declared_in
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from postings import bidding_schedules as schedules
 from postings.areas import Area, Role
 from postings.report import Job, Report
+from postings.schedules import bidding as schedules
 from settlement.bidding.accounts import Account, history_day, terms_on
 from settlement.bidding.history import History
 from settlement.bidding.models import Batch, in_dollars

@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 from django.utils import timezone
 
 from postings.areas import Area
-from postings.calendar_schedules import OnChange
 from postings.formats import csv_file
 from postings.packing import FILE_LIST, Packed, pack
 from postings.report import Job, Report
-from postings.schedule import Period
+from postings.schedules.base import Period
+from postings.schedules.calendar import OnChange
 from settlement.changes import Change
 from settlement.feeds import store
 from settlement.feeds.catalog.network import BUS_MAP, BUS_MAP_COMPANIONS

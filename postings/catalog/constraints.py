@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from postings.areas import Area
-from postings.calendar_schedules import AFTER_EACH_HOUR, DAM_RESULTS, DAY_AHEAD_BY_SIX, Monthly
 from postings.passing import passed_on
 from postings.report import Job, Report
+from postings.schedules.calendar import AFTER_EACH_HOUR, DAM_RESULTS, DAY_AHEAD_BY_SIX, Monthly
 from settlement.feeds.catalog import constraints as feeds
 from settlement.feeds.sparse import without_markers
 from settlement.figures.inputs import Figures

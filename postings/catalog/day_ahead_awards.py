@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from postings.areas import Area
-from postings.calendar_schedules import DAM_RESULTS
 from postings.grounds import aggregate
 from postings.report import Report
+from postings.schedules.calendar import DAM_RESULTS
 from settlement.feeds.catalog.awards import DAM_ENERGY_AWARDS, DAM_PTP_AWARDS
 from settlement.feeds.catalog.dam_offers import DAM_AS_OFFERS, DAM_RESOURCES
 from settlement.feeds.catalog.day_ahead_prices import DAM_MCPCS, DAM_POINT_PRICES

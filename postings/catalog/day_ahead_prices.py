@@ -1,7 +1,7 @@
 """The prices at which the Day-Ahead Market cleared (4.5.3)."""
 
-from postings.calendar_schedules import DAM_RESULTS
 from postings.passing import passed_on
+from postings.schedules.calendar import DAM_RESULTS
 from settlement.feeds.catalog import day_ahead_prices as feeds
 
 REPORTS = (

@@ -4,9 +4,9 @@ from datetime import timedelta
 from typing import Any
 
 from postings.areas import Area
-from postings.calendar_schedules import DAY_AHEAD_BY_SIX, AsPosted
 from postings.packing import FILE_COLUMNS
 from postings.report import Report
+from postings.schedules.calendar import DAY_AHEAD_BY_SIX, AsPosted
 from settlement.tables.columns import Column, Kind, Table
 from settlement.tables.common import timestamp
 

@@ -10,7 +10,7 @@ from postings.areas import Area
 from postings.grounds import aggregate
 from postings.packing import Packed
 from postings.report import Job, Report
-from postings.yearly_schedule import ByTheYear, Dates
+from postings.schedules.yearly import ByTheYear, Dates
 from settlement.feeds.catalog.periodic import (
     AS_OF,
     BLOCK_LOAD_TRANSFERS,

@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import timedelta
 
 from postings.areas import Area
-from postings.calendar_schedules import Every
 from postings.passing import pass_on, passed_on
 from postings.report import Job
-from postings.schedule import EachInterval, EachSCEDRun
+from postings.schedules.base import EachInterval, EachSCEDRun
+from postings.schedules.calendar import Every
 from settlement.feeds.catalog import real_time as feeds
 from settlement.feeds.catalog.registry import RESOURCES
 from settlement.figures.inputs import Figures

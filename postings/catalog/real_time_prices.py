@@ -5,7 +5,7 @@ from datetime import timedelta
 from postings.areas import Area
 from postings.grounds import PRICE
 from postings.report import Job, Report
-from postings.schedule import EachInterval, EachSCEDRun
+from postings.schedules.base import EachInterval, EachSCEDRun
 from settlement.feeds.catalog.network import BUS_MAP
 from settlement.feeds.catalog.registry import METERS
 from settlement.feeds.catalog.sced import (

@@ -4,8 +4,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from postings.areas import Area
-from postings.calendar_schedules import DailyList
 from postings.report import Job, Report
+from postings.schedules.calendar import DailyList
 from settlement.feeds.catalog.registry import RESOURCES
 from settlement.feeds.catalog.resource_records import RESOURCE_CONTROL
 from settlement.feeds.catalog.sced_offers import LOAD_RESOURCES

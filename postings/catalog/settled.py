@@ -9,7 +9,7 @@ from postings.areas import Area
 from postings.gates import AML_GATE, WSL_GATE, Gate
 from postings.grounds import aggregate
 from postings.report import Job, Report
-from postings.run_schedule import EachSettlementRun
+from postings.schedules.runs import EachSettlementRun
 from settlement.figures.inputs import Figures
 from settlement.runs import results
 from settlement.runs.models import Market

@@ -5,16 +5,16 @@ from datetime import timedelta
 import pyarrow.compute as pc
 
 from postings.areas import Area
-from postings.calendar_schedules import (
+from postings.grounds import redacted
+from postings.passing import pass_on, passed_on
+from postings.report import Job
+from postings.schedules.calendar import (
     AFTER_EACH_HOUR,
     DAY_AHEAD_BY_SIX,
     HOURLY_SNAPSHOT,
     NEXT_DAY_BY_SIX,
     Daily,
 )
-from postings.grounds import redacted
-from postings.passing import pass_on, passed_on
-from postings.report import Job
 from settlement.feeds.catalog import system as feeds
 from settlement.figures.inputs import Figures
 

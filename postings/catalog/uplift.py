@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from postings.areas import Area
 from postings.report import Job, Report
-from postings.yearly_schedule import EachInvoiceSet
+from postings.schedules.yearly import EachInvoiceSet
 from settlement.figures.inputs import Figures
 from settlement.formulas import uplift
 from settlement.formulas.exact import Exact

@@ -7,7 +7,7 @@ import lxml.html
 
 from postings.catalog import REPORTS
 from postings.formats import FORMATS
-from postings.notices import shares_duties
+from postings.queries.notices import shares_duties
 from tests.portal.web.reading import link, rows
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import time_machine
 
-from postings.duties import open_elapsed
+from postings.due.duties import open_elapsed
 from postings.models import Duty
 from settlement.changes import run_changed
 from settlement.formulas.coincident_peak import dsp_loads

@@ -4,7 +4,7 @@ import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from postings.duties import open_elapsed
+from postings.due.duties import open_elapsed
 from postings.models import Duty, Ledger
 from settlement.market.models import RevisionDate
 from settlement.udg import filing

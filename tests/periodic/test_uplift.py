@@ -8,7 +8,7 @@ import time_machine
 from hypothesis import given
 from hypothesis import strategies as st
 
-from postings.duties import rebuild
+from postings.due.duties import rebuild
 from postings.models import Duty, Posting
 from settlement.formulas import uplift as formulas
 from settlement.formulas.exact import Exact

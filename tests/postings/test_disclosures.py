@@ -4,10 +4,10 @@ from datetime import timedelta
 import pytest
 
 from postings import building, publishing
-from postings.calendar_schedules import Daily
 from postings.catalog import REPORTS
 from postings.grounds import aggregate, disclosure
 from postings.models import Duty, Posting
+from postings.schedules.calendar import Daily
 from tests.market import (
     AUTUMN,
     DAY,

@@ -5,11 +5,12 @@ from datetime import timedelta
 import pytest
 import time_machine
 
-from postings import duties, publishing
+from postings import publishing
 from postings.areas import Area
 from postings.catalog.documents import DAILY_NETWORK_MODEL, NETWORK_MODEL
 from postings.compaction import compact_closed_days
 from postings.documents import BadDocument, post_document, report_for
+from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.registry.models import Participant
 from tests.market import DAY, at, bearer, column, export, publish, register, send, user

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from postings import duties
+from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission

@@ -8,8 +8,9 @@ import pytest
 import time_machine
 from django.core.management import CommandError
 
-from postings import building, duties, publishing
+from postings import building, publishing
 from postings.catalog import REPORTS
+from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.runs.models import SettlementRun
 from settlement.tables import files

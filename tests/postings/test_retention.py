@@ -7,9 +7,9 @@ from portal.upkeep import inventory
 from postings import tasks
 from postings.areas import Reader
 from postings.catalog import REPORTS
-from postings.filters import RowQuery
 from postings.models import Posting
-from postings.rows import Rows
+from postings.queries.filters import RowQuery
+from postings.queries.rows import Rows
 from tests.market import DAY, Unit, at, point_lmps, publish, register
 
 pytestmark = pytest.mark.django_db

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from postings.calendar_schedules import (
+from postings.schedules.calendar import (
     AFTER_EACH_HOUR,
     DAM_RESULTS,
     NEXT_DAY_BY_SIX,

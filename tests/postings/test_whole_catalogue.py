@@ -11,8 +11,8 @@ from lxml import etree
 from portal.demo.files import as_zip, hours_of
 from portal.demo.market import SIZES, Market
 from portal.demo.upstream import awards, dam_offers, day_ahead, operations, projections, sced_offers
-from postings import duties
 from postings.catalog import REPORTS
+from postings.due import duties
 from postings.models import Duty, Ledger, Posting
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission

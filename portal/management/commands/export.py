@@ -9,10 +9,10 @@ from django.core.management import CommandError
 from portal.management.base import HomeCommand, day_argument
 from postings.areas import STAFF
 from postings.catalog import REPORTS
-from postings.filters import RowQuery
 from postings.formats import csv_file
-from postings.notices import Absence, notices, why_empty
-from postings.rows import Rows
+from postings.queries.filters import RowQuery
+from postings.queries.notices import Absence, notices, why_empty
+from postings.queries.rows import Rows
 from settlement.registry.models import Participant
 
 

@@ -11,8 +11,8 @@ from rich.progress import Progress as Bars
 
 from portal.management.base import HomeCommand, day_argument
 from postings import building
+from postings.due.run_duties import reports_of
 from postings.models import Duty
-from postings.run_duties import reports_of
 from postings.run_repeats import compare_repeat
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, RunKind, SettlementRun

@@ -5,7 +5,7 @@ from django.core import mail
 from lxml import etree
 
 from portal.bidding import tasks
-from postings import duties
+from postings.due import duties
 from postings.models import Duty
 from tests import bidding, market
 from tests.bidding import EVE, Qse, bid, curve, energy_bid, hourly, past_days, set_terms

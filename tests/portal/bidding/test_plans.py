@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from postings import duties
+from postings.due import duties
 from tests import bidding, market
 from tests.bidding import EVE, Qse, bid, curve, plan, rate
 from tests.market import DAY, at

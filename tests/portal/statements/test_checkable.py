@@ -14,8 +14,8 @@ from portal.statements.links import explanation_urls
 from postings import building
 from postings.areas import STAFF
 from postings.catalog import REPORTS
-from postings.filters import RowQuery
-from postings.rows import Rows
+from postings.queries.filters import RowQuery
+from postings.queries.rows import Rows
 from tests.market import AUTUMN, BEFORE_RTC, QSES, at, command, user
 from tests.portal.statements import participant
 from tests.portal.statements.busy_market import busy_day

@@ -1,7 +1,7 @@
 import pytest
 import time_machine
 
-from postings import duties
+from postings.due import duties
 from postings.models import Duty
 from settlement.market.models import ConfirmedGap
 from tests import market

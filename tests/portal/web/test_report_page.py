@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 import time_machine
 
-from postings import series
 from postings.models import Duty
+from postings.queries import series
 from tests import market
 from tests.market import AUTUMN, QSES, Unit, at, moments, point_lmps, publish
 from tests.portal.web.reading import legend, link, open_page, rows, strokes, texts, words

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from postings.filters import BadFilter, Condition
 from postings.formats import cells
-from postings.plotting import naming_fields, plot_choices
-from postings.row_files import RowFile
-from postings.rows import Part, Rows
-from postings.time_axis import TimeAxis
+from postings.queries.filters import BadFilter, Condition
+from postings.queries.plotting import naming_fields, plot_choices
+from postings.queries.row_files import RowFile
+from postings.queries.rows import Part, Rows
+from postings.queries.time_axis import TimeAxis
 from settlement.market import clock
 from settlement.tables import duck
 from settlement.tables.columns import Column

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from postings.calendar_schedules import Every, Monthly
 from postings.report import Report
-from postings.schedule import Schedule
+from postings.schedules.base import Schedule
+from postings.schedules.calendar import Every, Monthly
 from settlement.market import clock
 from settlement.tables.columns import Kind, Table
 

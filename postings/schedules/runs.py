@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from postings.schedule import Schedule
+from postings.schedules.base import Schedule
 from settlement.market import clock
 from settlement.market.models import business_days
 from settlement.runs.calendar import KINDS, due_at

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import pyarrow as pa
 
+from postings.queries.row_files import RowFile, source
 from postings.report import Report
-from postings.row_files import RowFile, source
 from settlement.tables import duck
 
 NAME_KINDS = {

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from django.core import signing
 
-from postings.filters import BadFilter, Condition, RowQuery
 from postings.models import Ledger, Posting, PostingQuerySet, in_span
-from postings.names import NAME_KINDS
-from postings.row_files import RowFile, source, sql_type
+from postings.queries.filters import BadFilter, Condition, RowQuery
+from postings.queries.names import NAME_KINDS
+from postings.queries.row_files import RowFile, source, sql_type
 from settlement.market import clock
 from settlement.market.models import rules_on
 from settlement.tables import duck

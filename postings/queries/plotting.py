@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from postings.queries.time_axis import TimeAxis
 from postings.report import Report
-from postings.time_axis import TimeAxis
 from settlement.tables.columns import Column, Kind, Table
 
 _UNITS = ("$", "$/MWh", "$/MW", "$/MW per hour", "MW", "MWh")

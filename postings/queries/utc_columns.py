@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pyarrow as pa
 
+from postings.queries.time_axis import TimeAxis
 from postings.report import Report
-from postings.time_axis import TimeAxis
 from settlement.tables.columns import UTC_TIME, Column
 
 _INTERVAL = (

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from postings.formats import cells
 from postings.models import Posting
-from postings.row_files import RowFile, source
+from postings.queries.row_files import RowFile, source
 from settlement.tables import duck
 from settlement.tables.columns import Column
 

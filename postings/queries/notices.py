@@ -8,10 +8,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from postings.catalog import REPORTS
-from postings.filters import RowQuery
 from postings.models import Duty, Posting, in_span
+from postings.queries.filters import RowQuery
 from postings.report import Report
-from postings.schedule import NEVER
+from postings.schedules.base import NEVER
 from settlement.market import clock
 
 

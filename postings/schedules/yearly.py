@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from postings.calendar_schedules import Daily
-from postings.schedule import NEVER, Period, Schedule
+from postings.schedules.base import NEVER, Period, Schedule
+from postings.schedules.calendar import Daily
 from settlement.market import clock
 
 

@@ -1,11 +1,12 @@
 """Schedules by the hour, the day and the month. Each is due only once its feed has come."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
 from django.utils import timezone
 
-from postings.schedule import NEVER, Period, Schedule
+from postings.schedules.base import NEVER, Period, Schedule
 from settlement.changes import Change
 from settlement.market import clock
 
@@ -13,12 +14,12 @@ _LATE_IN_THE_DAY = time(23, 59)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Calendar(Schedule):
+class _Calendar(Schedule, ABC):
     once_live: bool = True
 
+    @abstractmethod
     def period_at(self, moment: datetime) -> Period:
         """The period that holds `moment`."""
-        raise NotImplementedError
 
     def overlapping(self, start: datetime, end: datetime) -> list[Period]:
         periods = [self.period_at(start)]

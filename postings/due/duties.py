@@ -12,10 +12,10 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from postings.catalog import BUNDLE_OF, REPORTS
+from postings.due.queueing import wake_worker
 from postings.models import Duty, Ledger
-from postings.queueing import wake_worker
 from postings.report import Report
-from postings.schedule import EachSCEDRun, Period, Schedule
+from postings.schedules.base import EachSCEDRun, Period, Schedule
 from settlement.changes import Change, Source, input_changed
 from settlement.market import clock
 from settlement.runs.calendar import day_ended

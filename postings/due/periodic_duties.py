@@ -8,11 +8,11 @@ from django.dispatch import receiver
 
 from postings.catalog import uplift
 from postings.catalog.periodic import FOUR_CP, SUMMERS, UDG_ANNUAL, UDG_PREFILLED, UDG_QUARTERLY
+from postings.due.queueing import wake_worker
 from postings.models import Duty
-from postings.queueing import wake_worker
 from postings.report import Report
-from postings.schedule import Period
-from postings.yearly_schedule import ByTheYear
+from postings.schedules.base import Period
+from postings.schedules.yearly import ByTheYear
 from settlement.changes import Change, input_changed, run_changed
 from settlement.feeds.catalog.periodic import COMPETITIVE_UDG, NETWORK_LOADS
 from settlement.figures.four_cp import summer_runs

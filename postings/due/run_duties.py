@@ -6,11 +6,11 @@ from django.db.models import F
 from django.dispatch import receiver
 
 from postings.catalog import REPORTS
+from postings.due.queueing import wake_worker
 from postings.models import Duty
-from postings.queueing import wake_worker
 from postings.report import Report
-from postings.run_schedule import EachSettlementRun
-from postings.schedule import Period
+from postings.schedules.base import Period
+from postings.schedules.runs import EachSettlementRun
 from settlement.changes import run_changed
 from settlement.market import clock
 from settlement.runs.models import RunKind, SettlementRun

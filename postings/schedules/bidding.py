@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
-from postings.calendar_schedules import Daily, Every
-from postings.schedule import Period
+from postings.schedules.base import Period
+from postings.schedules.calendar import Daily, Every
 from settlement.bidding.models import Batch, CreditTerms
 from settlement.changes import Change
 from settlement.feeds.catalog.day_ahead_prices import DAM_POINT_PRICES

@@ -1,0 +1,1 @@
+"""Keeps the due table in step with the clock, the input and the settlement runs."""

@@ -1,0 +1,1 @@
+"""Which periods a report has, and when each falls due."""
