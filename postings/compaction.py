@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import Sum
 from django.utils import timezone
 
 from postings.catalog import REPORTS
@@ -11,6 +12,7 @@ from postings.queries.row_files import POSTING, RowFile, source
 from settlement.market import clock
 from settlement.tables import duck, files
 
+_BLOCK_ROWS = 1_000_000
 _CLOSED_AFTER = timedelta(hours=1)
 # Longer than any query or download that began before the switch.
 _KEPT_FOR = timedelta(hours=6)
@@ -35,6 +37,10 @@ def _compact(slug: str, recipient: int | None, day: date) -> None:
     parts = [RowFile(*row) for row in postings.values_list("id", "rows_file", "compacted")]
     sql, parameters = source(table, parts, numbered=True)
     order = ", ".join(f'"{field}"' for field in (*table.key[1:], table.time, POSTING))
+    if (rows := postings.aggregate(rows=Sum("row_count"))["rows"]) > _BLOCK_ROWS:
+        # By name within a few hours, so that neither one name nor one hour needs the whole file.
+        seconds = 24 * 3600 // -(-rows // _BLOCK_ROWS)
+        order = f'epoch("{table.time}")::BIGINT // {seconds:d}, {order}'
     with duck.cursor() as session:
         batches = session.sql(f"SELECT * FROM {sql} ORDER BY {order}", params=parameters)
         reader = batches.to_arrow_reader(files.ROW_GROUP_ROWS)

@@ -220,6 +220,7 @@ class RetiredFile(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    @classmethod
-    def retire(cls, hashes: Mapping[str, str]) -> None:
-        cls.objects.bulk_create([cls(name=name, sha256=hashes[name]) for name in hashes])
+    @staticmethod
+    def retire(hashes: Mapping[str, str]) -> None:
+        retired = [RetiredFile(name=name, sha256=sha256) for name, sha256 in hashes.items()]
+        RetiredFile.objects.bulk_create(retired)

@@ -27,7 +27,13 @@ def typed_table(rows: pa.Table, columns: Sequence[Column]) -> pa.Table:
 def _typed(values: pa.ChunkedArray, column: Column) -> pa.Array:
     if not column.is_time:
         return values.combine_chunks()
-    return _each_distinct(values, *_TIME_PARTS[column.kind])
+    part, target = _TIME_PARTS[column.kind]
+    return _each_distinct(values.cast(pa.int64()), lambda time: part(_moment(time)), target)
+
+
+def _moment(microseconds: int) -> datetime:
+    """Several times quicker than Arrow's own conversion."""
+    return datetime.fromtimestamp(microseconds // 10**6, UTC)
 
 
 def text(rows: pa.Table, column: Column) -> pa.Array:
@@ -49,7 +55,21 @@ def text(rows: pa.Table, column: Column) -> pa.Array:
 
 def records(rows: pa.Table, columns: Sequence[Column]) -> list[dict[str, Any]]:
     """For JSON: numbers stay numbers, and times carry their Central offset."""
-    return typed_table(rows, columns).to_pylist()
+    headers = [column.header for column in columns]
+    values = [_for_json(rows[column.field], column).to_pylist() for column in columns]
+    return [dict(zip(headers, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _for_json(values: pa.ChunkedArray, column: Column) -> pa.Array:
+    if column.kind is Kind.TIMESTAMP:
+        return _each_distinct(values.cast(pa.int64()), _central_iso, pa.string())
+    if column.kind is Kind.NUMBER:  # By way of text, since Arrow's own cast may be a bit off.
+        return values.combine_chunks().cast(pa.string()).cast(pa.float64())
+    return _typed(values, column)
+
+
+def _central_iso(microseconds: int) -> str:
+    return datetime.fromtimestamp(microseconds // 10**6, clock.CENTRAL).isoformat()
 
 
 def joined(pieces: Sequence[pa.Array | str]) -> bytes:
@@ -69,7 +89,7 @@ def _as_given(numbers: pa.Array) -> pa.Array:
 @lru_cache(maxsize=8192)
 def _spelled_time(kind: str, spelling: str, microseconds: int) -> str:
     """Every recipient's posting of a run has the same moments."""
-    part = _TIME_PARTS[Kind(kind)][0](datetime.fromtimestamp(microseconds // 10**6, UTC))
+    part = _TIME_PARTS[Kind(kind)][0](_moment(microseconds))
     return spelling.format(part) if kind == Kind.HOUR.value else _spelled(part)
 
 

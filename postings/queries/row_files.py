@@ -58,7 +58,9 @@ def source(table: Table, parts: Sequence[RowFile], numbered: bool = False) -> tu
 def _among(ids: list[int]) -> str:
     # One text, since DuckDB binds a long Python list an item at a time.
     listed = ",".join(map(str, map(int, ids)))
-    return f"{POSTING} IN (SELECT unnest(string_split('{listed}', ','))::BIGINT)"
+    # The range lets it skip most of a file.
+    within = f"{POSTING} BETWEEN {min(ids):d} AND {max(ids):d}"
+    return f"{within} AND {POSTING} IN (SELECT unnest(string_split('{listed}', ','))::BIGINT)"
 
 
 def _path(name: str) -> str:

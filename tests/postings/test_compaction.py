@@ -24,7 +24,9 @@ def row_files(settings):
     return list((settings.FILES_ROOT / "postings" / "lmp-by-point").rglob("*.parquet"))
 
 
-def test_a_closed_day_becomes_one_file_with_the_same_rows(settings):
+@pytest.mark.parametrize("block_rows", [1, 1000])
+def test_a_closed_day_becomes_one_file_with_the_same_rows(settings, monkeypatch, block_rows):
+    monkeypatch.setattr("postings.compaction._BLOCK_ROWS", block_rows)
     before = export("lmp-by-point")
     compact_closed_days()
     assert len(row_files(settings)) == 4, "a running query may still be reading the old files"
