@@ -11,16 +11,14 @@ import pyarrow.compute as pc
 from postings.formats import csv_file
 from postings.models import Duty, Posting
 from postings.packing import FILE_LIST, Packed, pack
-from postings.queries.row_files import POSTING
+from postings.queries.one_posting import stored_rows
 from postings.report import Member
 from settlement.figures.inputs import listed
 from settlement.market import clock
 from settlement.market.rules import Rules
 from settlement.tables import files
-from settlement.tables.frames import in_key_order
 
 _PIECE_BYTES = 1 << 20
-_MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
 
 
 def build(duty: Duty, rules: Rules) -> Packed:
@@ -44,7 +42,7 @@ def build(duty: Duty, rules: Rules) -> Packed:
     lacking |= {posting.report for posting in current if posting.incomplete}
 
     day = clock.operating_day(duty.due_at)
-    suffix = f"-{day:%d}-{_MONTHS[3 * day.month - 3 :][:3]}-{day:%y}.csv"
+    suffix = f"-{day:%d}-{clock.month_code(day)}-{day:%y}.csv"
     content = partial(_content, rules, lru_cache(maxsize=1)(stored_rows))
     rows, archive = pack(
         start,
@@ -76,15 +74,6 @@ def _content(
         ):
             text.readline()
             yield from iter(partial(text.read, _PIECE_BYTES), b"")
-
-
-def stored_rows(posting: Posting) -> pa.Table:
-    table = posting.declaration.table
-    if not posting.compacted:
-        return files.read_rows(posting.rows_file, table.schema)
-    schema = table.schema.append(pa.field(POSTING, pa.int64()))
-    rows = files.read_rows(posting.rows_file, schema, [(POSTING, "=", posting.id)])
-    return in_key_order(rows, table)
 
 
 def _selected(rows: pa.Table, member: Member) -> pa.Table:

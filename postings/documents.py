@@ -10,11 +10,11 @@ from django.utils import timezone
 
 from postings import publishing
 from postings.areas import Area
-from postings.bundles import stored_rows
 from postings.catalog import documents as catalog
 from postings.drafts import Draft
 from postings.models import Duty, Posting
 from postings.packing import Packed, pack, unpack
+from postings.queries.one_posting import stored_rows
 from postings.report import Report
 from postings.schedules.base import Period
 from postings.schedules.calendar import AsPosted, Daily

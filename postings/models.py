@@ -37,6 +37,10 @@ class Ledger(models.Model):
     def lock(cls) -> "Ledger":
         return cls.objects.select_for_update().get_or_create(pk=1)[0]
 
+    @classmethod
+    def committed_number(cls) -> int:
+        return cls.objects.values_list("last_number", flat=True).first() or 0
+
     def next_number(self) -> int:
         self.last_number += 1
         return self.last_number

@@ -12,8 +12,9 @@ from portal.accounts.models import ApiKey
 from portal.api.base import LARGEST_ID, FileView, bounded, origin, whole_number
 from portal.api.errors import ErrorSerializer
 from portal.api.limits import caller
-from portal.api.listeners import HUB, Listener, last_number, news_for
+from portal.api.listeners import HUB, Listener, news_for
 from portal.api.postings import AFTER, REPORT, slugs_asked
+from postings.models import Ledger
 from postings.queries.filters import check_names
 
 _CONTENT_TYPE = "text/event-stream"
@@ -46,7 +47,7 @@ class EventStream(StreamingHttpResponse):
 
     def _so_far(self) -> Iterator[bytes]:
         yield self._opening
-        yield from news_for([self._listener], last_number()).values()
+        yield from news_for([self._listener], Ledger.committed_number()).values()
 
 
 class PostingEvents(FileView):
@@ -67,7 +68,7 @@ class PostingEvents(FileView):
     def get(self, request: Request) -> EventStream:
         """The change feed as it happens. With no cursor, it starts from now."""
         check_names(request.query_params, ["report", "after"])
-        cursor = whole_number(request, "after", last_number(), (0, LARGEST_ID))
+        cursor = whole_number(request, "after", Ledger.committed_number(), (0, LARGEST_ID))
         if resumed := request.headers.get("Last-Event-ID"):
             cursor = bounded("Last-Event-ID", resumed, (0, LARGEST_ID))
         slugs, user = frozenset(slugs_asked(request)), request.user

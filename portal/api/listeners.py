@@ -45,10 +45,6 @@ class Listener:
     """Without a key: the session's key, and the hash that a new password changes."""
 
 
-def last_number() -> int:
-    return Ledger.objects.values_list("last_number", flat=True).first() or 0
-
-
 def news_for(listeners: Collection[Listener], upto: int) -> dict[Listener, bytes]:
     """The next events of each listener that has any. Moves their cursors on."""
     readers = _readers(listeners)
@@ -157,7 +153,7 @@ class Hub:
 
 def _look(listeners: list[Listener], recheck: bool) -> dict[Listener, bytes]:
     try:
-        upto = last_number()
+        upto = Ledger.committed_number()
         return news_for([each for each in listeners if recheck or each.cursor < upto], upto)
     except Exception:
         logger.log(

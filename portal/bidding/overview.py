@@ -10,7 +10,7 @@ from settlement.bidding.fleet import fleet
 from settlement.bidding.models import Bid, in_dollars
 from settlement.bidding.standing import Standing, accepted_bids
 from settlement.formulas.credit_book import Book
-from settlement.formulas.exact import CENTS, Exact, scaled
+from settlement.formulas.exact import as_decimal
 from settlement.market import clock
 from settlement.registry.models import Participant
 
@@ -63,7 +63,7 @@ class Day:
             account.unknown,
             account.is_near_limit(book),
             account.terms.favorable,
-            *map(_hundredths, (pricer.e1, pricer.e2, pricer.e3)),
+            *map(as_decimal, (pricer.e1, pricer.e2, pricer.e3)),
         )
 
     def standing(self) -> list[StandingBid]:
@@ -88,7 +88,3 @@ class Day:
         cents = self._book.charged(self._qse.short_name, bid.kind, bid.name)
         places = range(hours.place_of(first), hours.place_of(last) + 1)
         return in_dollars(sum(cents.get(place, 0) for place in places))
-
-
-def _hundredths(factor: Exact) -> Decimal:
-    return Decimal(scaled(factor, CENTS)).scaleb(-CENTS)

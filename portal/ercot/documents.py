@@ -9,8 +9,6 @@ from postings.models import Posting
 from postings.report import Report
 from postings.retention import archive_days
 
-"""How long ERCOT says that it keeps a file. Gridpost drops none."""
-
 
 def documents(user: Any, reports: Iterable[Report]) -> Any:
     """The current postings, newest first, each with its `published_at`. Clients drop no repeats.

@@ -6,9 +6,9 @@ from typing import Any
 
 from django.shortcuts import get_object_or_404
 
-from postings.bundles import stored_rows
 from postings.catalog.uplift import ACTIVITY, INVOICES
 from postings.models import Posting, PostingQuerySet
+from postings.queries.one_posting import stored_rows
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from datetime import date
 from xml.etree import ElementTree as ET
 
 from portal.invoices.reading import Invoice
+from settlement.market import clock
 
-_MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
 _LONGEST_NAME = 64
 _UNKNOWN = ("FinancialInst", "BankName", "BankAcctNum", "RoutingNum")
 """The schema requires the recipient's account, which we neither hold nor draw on."""
@@ -51,7 +51,7 @@ def as_xml(invoice: Invoice) -> bytes:
     _section(
         root,
         "SummarySection",
-        TimePeriod=f"{_MONTHS[3 * day.month - 3 :][:3]} {day.year}",
+        TimePeriod=f"{clock.month_code(day)} {day.year}",
         InvoiceID=row["invoice"],
         InvoiceDate=row["run_on"],
         InvoiceDueDate=row["pay_by"],

@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 
 from portal.statements.finding import Found
 from portal.statements.links import explanation_url, given_prices
-from portal.statements.reading import companion, rows_of
+from portal.statements.reading import companion
 from postings.areas import Reader
 from postings.catalog import real_time_prices, settled, settlement_only, statements
+from postings.queries.one_posting import rows_of
 from postings.report import Report
 from settlement.explaining.amounts import RealTimeAmounts, day_ahead_amount
 from settlement.explaining.posted_inputs import PostedInputs

@@ -10,10 +10,10 @@ from django.http import Http404
 
 from portal.api.base import LARGEST_ID, bounded
 from portal.statements.links import explainable, naming
-from portal.statements.reading import rows_of
 from postings.catalog.settled import RUN
 from postings.models import Posting, in_span
 from postings.queries.filters import BadFilter, check_names, parse_moment, parsed
+from postings.queries.one_posting import rows_of
 from postings.report import Report
 from settlement.feeds.reading import cells
 from settlement.market import clock
@@ -68,7 +68,7 @@ def find_row(user: Any, report: Report, parameters: Mapping[str, str]) -> Found:
         postings = postings.filter(run__kind=equal[RUN.field])
     found: list[Found] = []
     for posting in postings.select_related("run", "recipient"):
-        rows = rows_of(posting, **equal, **{report.table.time: start}).slice(0, 2)
+        rows = rows_of(posting, 2, **equal, **{report.table.time: start})
         found += [Found(posting, row) for row in rows.to_pylist()]
         if len(found) > 1:
             lacking = [column.header for column in columns if column.field not in equal]

@@ -1,29 +1,18 @@
-"""Reads rows from postings that `visible_to` has given out."""
+"""What goes with a run's postings: their totals, and the other reports of the same run."""
 
 from collections.abc import Iterable
 from typing import Any
 
-import pyarrow as pa
-
 from postings.models import Posting
-from postings.queries.row_files import POSTING, RowFile, source
+from postings.queries.one_posting import row_file
+from postings.queries.row_files import POSTING, source
 from postings.report import Report
 from settlement.tables import duck
 
 
-def rows_of(posting: Posting, **equal: object) -> pa.Table:
-    """Those whose fields have these values, in key order."""
-    table = posting.declaration.table
-    sql, parameters = source(table, [_file(posting)])
-    where = " AND ".join(["true", *(f'"{field}" = ?' for field in equal)])
-    fields, key = (", ".join(f'"{f}"' for f in names) for names in (table.schema.names, table.key))
-    select = f"SELECT {fields} FROM {sql} WHERE {where} ORDER BY {key}"
-    return duck.query(select, [*parameters, *equal.values()]).cast(table.schema)
-
-
 def statement_totals(report: Report, postings: Iterable[Posting]) -> dict[int, dict[str, Any]]:
     """By posting: total and difference."""
-    files = [_file(posting) for posting in postings if posting.report == report.slug]
+    files = [row_file(posting) for posting in postings if posting.report == report.slug]
     if not files:
         return {}
     sql, parameters = source(report.table, files, numbered=True)
@@ -45,7 +34,3 @@ def companion(user: Any, posting: Posting, report: Report) -> Posting | None:
     )
     latest = versions.order_by("-id").values_list("id", flat=True).first()
     return Posting.objects.visible_to(user).filter(pk=latest).first() if latest else None
-
-
-def _file(posting: Posting) -> RowFile:
-    return RowFile(posting.pk, posting.rows_file, posting.compacted)

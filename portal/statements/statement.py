@@ -8,9 +8,9 @@ from typing import Any
 
 from django.shortcuts import get_object_or_404
 
-from portal.statements.reading import rows_of
 from postings.catalog.statements import DAM_STATEMENT, STATEMENT
 from postings.models import Posting, PostingQuerySet
+from postings.queries.one_posting import rows_of
 from settlement.market import clock
 from settlement.runs.determinants import CHARGE_TYPES
 from settlement.runs.models import Market

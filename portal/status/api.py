@@ -10,10 +10,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from portal.api.errors import ErrorSerializer
-from portal.lookups import report_or_404
+from portal.api.postings import slugs_asked
 from portal.status.timeliness import Outcome, timeliness
 from portal.status.window import MOST_DAYS, Window
-from postings.catalog import reports_for
+from postings.catalog import REPORTS, reports_for
 from postings.queries.filters import check_names
 
 _OUTCOMES = [outcome.value for outcome in Outcome]
@@ -91,8 +91,7 @@ class Status(APIView):
         parameters = request.query_params
         check_names(parameters, ["report", "days", "day"])
         window = Window.parse(parameters.dict())
-        slugs = [slug for text in parameters.getlist("report") for slug in text.split(",") if slug]
-        named = [report_or_404(request.user, slug) for slug in dict.fromkeys(slugs)]
+        named = [REPORTS[slug] for slug in dict.fromkeys(slugs_asked(request))]
         results = timeliness(named or reports_for(request.user), window)
         status = {"since": window.since, "until": window.until, "results": results}
         return Response(StatusSerializer(status).data)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from postings.areas import Area, Reader, Role
 
@@ -34,8 +34,6 @@ def _navigation(request: HttpRequest) -> list[Link]:
         ("API", "api-docs", True),
         ("Staff", "admin:index", reader.staff),
     ]:
-        try:
-            links |= {label: reverse(name)} if shown else {}
-        except NoReverseMatch:
-            continue
+        if shown:
+            links[label] = reverse(name)
     return [Link(label, url, request.path.startswith(url)) for label, url in links.items()]

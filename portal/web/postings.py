@@ -13,11 +13,10 @@ from portal.web.documents import documents
 from portal.web.errors import explains_bad_filters
 from portal.web.tables import table_of
 from postings.models import Posting, PostingQuerySet, in_span
-from postings.queries.differences import differences, row_file
+from postings.queries.differences import differences
 from postings.queries.filters import BadFilter, check_names, parse_day, parsed
-from postings.queries.row_files import source
+from postings.queries.one_posting import rows_of
 from settlement.market import clock
-from settlement.tables import duck
 
 _POSTINGS_SHOWN, _CHANGES_SHOWN, _ROWS_SHOWN = 50, 100, 10
 _MOST_PAGES = 1_000_000
@@ -77,11 +76,7 @@ def posting(request: HttpRequest, id: int) -> HttpResponse:
 def _content(posting: Posting, visible: PostingQuerySet) -> dict[str, Any]:
     """Its first rows, or all the files that it holds."""
     report, table = posting.declaration, posting.declaration.table
-    sql, parameters = source(table, [row_file(posting)])
-    fields, key = (", ".join(f'"{f}"' for f in each) for each in (table.schema.names, table.key))
-    select = f"SELECT {fields} FROM {sql} ORDER BY {key}"
-    select += "" if report.packed else f" LIMIT {_ROWS_SHOWN}"
-    rows = duck.query(select, parameters).cast(table.schema)
+    rows = rows_of(posting, None if report.packed else _ROWS_SHOWN)
     if report.packed:
         return {"documents": documents(report, rows, visible.filter(pk=posting.pk))}
     columns = [table.by_header[header] for header in posting.layout.split(",")]

@@ -6,7 +6,8 @@ import pyarrow as pa
 
 from postings.formats import cells
 from postings.models import Posting
-from postings.queries.row_files import RowFile, source
+from postings.queries.one_posting import row_file
+from postings.queries.row_files import source
 from settlement.tables import duck
 from settlement.tables.columns import Column
 
@@ -29,10 +30,6 @@ class Differences:
     @property
     def total(self) -> int:
         return sum(self.counts.values())
-
-
-def row_file(posting: Posting) -> RowFile:
-    return RowFile(posting.id, posting.rows_file, posting.compacted)
 
 
 def differences(before: Posting, after: Posting, most: int) -> Differences:

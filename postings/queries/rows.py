@@ -64,7 +64,7 @@ class Rows:
         if cursor:
             self._number, self._after = self._read_cursor(cursor)
         else:
-            self._number = Ledger.objects.values_list("last_number", flat=True).first() or 0
+            self._number = Ledger.committed_number()
             self._after = []
         postings = postings_for(user, query)
         if query.as_of:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
-from decimal import Decimal
 from typing import Any
 
-from settlement.formulas.exact import Exact, scaled
+from settlement.formulas.exact import Exact, as_decimal
 from settlement.runs import determinants
 from settlement.runs.determinants import Determinant
 from settlement.tables.columns import INPUT_PLACES
@@ -45,9 +44,7 @@ class Term:
         """To six places at most, and in dollars to two at least."""
         if self.value is None:
             return None
-        whole, part = f"{Decimal(scaled(self.value, INPUT_PLACES)).scaleb(-INPUT_PLACES):f}".split(
-            "."
-        )
+        whole, part = f"{as_decimal(self.value, INPUT_PLACES):f}".split(".")
         part = part.rstrip("0").ljust(2 if self.what.unit.startswith("$") else 0, "0")
         return f"{whole}.{part}" if part else whole
 

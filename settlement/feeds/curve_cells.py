@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from settlement.feeds.sheet import Sheet
 from settlement.feeds.signs import refuse_first
 from settlement.formulas.curves import Curve
-from settlement.formulas.exact import Exact, scaled
+from settlement.formulas.exact import Exact, as_decimal
 from settlement.tables.columns import DIGITS, INPUT_PLACES, Column, number
 
 _NUMBER = rf"-?\d{{1,9}}(\.\d{{1,{INPUT_PLACES}}})?"
@@ -28,7 +28,7 @@ def parsed(cell: str) -> Curve:
 
 def spelled(curve: Curve) -> str | None:
     def text(value: Exact) -> str:
-        return f"{Decimal(scaled(value, INPUT_PLACES)).scaleb(-INPUT_PLACES):f}"
+        return f"{as_decimal(value, INPUT_PLACES):f}"
 
     return " ".join(f"{text(mw)}@{text(price)}" for mw, price in curve) or None
 

@@ -23,6 +23,10 @@ def scaled(value: Exact | Decimal | int, places: int) -> int:
     return -size if whole < 0 else size
 
 
+def as_decimal(value: Exact | Decimal, places: int = CENTS) -> Decimal:
+    return Decimal(scaled(value, places)).scaleb(-places)
+
+
 def rounded(values: pd.Series, places: int) -> pd.Series:
     unit = 10**places
     return pd.Series(

@@ -75,6 +75,11 @@ def from_wall_clock(wall: datetime, repeated: bool | None) -> datetime:
     return second if repeated else first
 
 
+def month_code(day: date) -> str:
+    """As ERCOT spells it, JAN to DEC, whatever the locale."""
+    return "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"[3 * day.month - 3 :][:3]
+
+
 def label(moment: datetime) -> str:
     """A moment for a message. The zone tells the repeated hour's passes apart."""
     return f"{moment.astimezone(CENTRAL):%Y-%m-%d %H:%M:%S %Z}"

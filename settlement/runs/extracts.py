@@ -19,10 +19,10 @@ from settlement.registry.snapshot import Registry
 from settlement.runs.day_ahead import DayAhead
 from settlement.runs.real_time import RealTime
 from settlement.runs.results import DAM_EXTRACT, EXTRACT, Result
-from settlement.tables.columns import DIGITS, INPUT_PLACES, UTC_TIME
+from settlement.tables.columns import INPUT_PLACES, UTC_TIME
+from settlement.tables.frames import decimals
 
 _UNIT = 10**INPUT_PLACES
-_NUMBER = pa.decimal128(DIGITS, INPUT_PLACES)
 _PRICES = {GENERATING: "RTRMPR", CHARGING: "RTRMPRES"}
 _SHARES = {GENERATING: "GSPLITPER", CHARGING: "LSPLITPER"}
 _VALUES = {GENERATING: "RESREV", CHARGING: "RESCHG"}
@@ -210,5 +210,4 @@ def _numbers(values: pd.Series) -> tuple[pa.Array, pa.Array]:
         units.append(scaled(value, INPUT_PLACES) if rest else int(value.numerator * times))
         # In brackets, so that a spreadsheet takes it for neither a date nor a formula.
         fractions.append(f"({value})" if rest else "")
-    whole = pa.array(units, pa.int64()).cast(pa.decimal128(19, 0)).cast(pa.decimal128(DIGITS, 0))
-    return whole.view(_NUMBER), pa.array(fractions, pa.string())
+    return decimals(units, INPUT_PLACES), pa.array(fractions, pa.string())

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
-from settlement.formulas.exact import CENTS, scaled, totals
+from settlement.formulas.exact import as_decimal, totals
 from settlement.runs import day_ahead, real_time
 from settlement.runs.basis import PinnedInputs
 from settlement.runs.models import Market
@@ -20,4 +20,4 @@ def totals_by_qse(day: date, market: Market, also: Collection[int] = ()) -> dict
     else:
         charges = real_time.settle_real_time(PinnedInputs.now(day, real_time.FEEDS, also)).charges
     sums = totals(charges, ["qse"], "amount").itertuples(index=False)
-    return {qse: Decimal(scaled(amount, CENTS)).scaleb(-CENTS) for qse, amount in sorted(sums)}
+    return {qse: as_decimal(amount) for qse, amount in sorted(sums)}

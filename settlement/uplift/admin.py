@@ -13,12 +13,13 @@ from django.utils.html import format_html
 
 from settlement.admin import RecordAdmin
 from settlement.figures.four_cp import summer_runs, unsettled
+from settlement.formulas.exact import as_decimal
 from settlement.formulas.uplift import TERMS, term_mwh
 from settlement.market import clock
 from settlement.runs.latest import spans
 from settlement.runs.models import SettlementRun
 from settlement.uplift import issuing
-from settlement.uplift.allocation import Allocation, CannotUplift, allocate, as_decimal
+from settlement.uplift.allocation import Allocation, CannotUplift, allocate
 from settlement.uplift.models import CoincidentPeak, PlanPayment, ShortPay, Uplift, peaks_ordered
 
 _BANK = ["bank_name", "account_name", "account_number", "routing_number"]

@@ -10,7 +10,7 @@ from django.db.models import Q
 
 from settlement.figures.inputs import listed
 from settlement.formulas import uplift as formulas
-from settlement.formulas.exact import CENTS, Exact, scaled
+from settlement.formulas.exact import Exact, as_decimal
 from settlement.market import rules as dated
 from settlement.market.models import business_days, rules_on
 from settlement.registry.models import Participant
@@ -40,10 +40,6 @@ class Allocation:
         """So that staff approve exactly what they were shown."""
         said = [(s.number, str(s.amount), str(s.run_on), s.common, s.invoices) for s in self.sets]
         return hashlib.sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()
-
-
-def as_decimal(value: Exact, places: int = CENTS) -> Decimal:
-    return Decimal(scaled(value, places)).scaleb(-places)
 
 
 def next_run_day(earliest: date, after: date | None) -> date:

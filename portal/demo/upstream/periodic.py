@@ -1,6 +1,6 @@
 """A default, three years of UDG filings and two pricing elections, all before the demo's week."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pandas as pd
@@ -28,10 +28,6 @@ from settlement.uplift.models import Uplift
 _LOADS, _YEARS = 8, 3
 _FUEL_MW = {"SOLAR": 2.4, "ENERGY STORAGE": 0.5, "NATURAL GAS": 0.7, "WIND": 0.2}
 _ACTIVITY = ("URTMG", "URTAML", "URTQQES", "UDAEP", "URTOBL")
-
-
-def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.DataFrame]:
-    return {}
 
 
 @transaction.atomic

@@ -8,6 +8,7 @@ from django.utils import timezone
 from portal.accounts.models import ApiKey
 from portal.api import listeners
 from postings import publishing
+from postings.models import Ledger
 from tests import market
 from tests.portal.api.posting import post
 
@@ -26,7 +27,7 @@ def opened(client, query="", **headers):
     """A function that gives the events that have come since it was last called."""
     listener = client.get(STREAM + query, headers=headers)._listener
     return lambda: events(
-        listeners.news_for([listener], listeners.last_number()).get(listener, b"")
+        listeners.news_for([listener], Ledger.committed_number()).get(listener, b"")
     )
 
 
