@@ -21,8 +21,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("django_db") or "db" in item.fixturenames:
             item.add_marker("database")
-    # The slow ones first, so that no worker is left with them after the others have finished.
-    items.sort(key=lambda item: not item.nodeid.startswith(("tests/system/", "tests/test_")))
 
 
 @pytest.fixture(autouse=True)

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import AsyncGenerator, Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from django.contrib.sessions.models import Session
 from django.db import connection
@@ -86,8 +87,14 @@ def _alike(readers: dict[Listener, Reader], upto: int) -> dict[Listener, Reader]
 
 
 def _event(posting: Posting, origin: str, staff: bool) -> bytes:
-    facts = PostingSerializer(posting, context={"origin": origin, "staff": staff}).data
+    facts = _serializer(origin, staff).to_representation(posting)
     return b"id: %d\nevent: posting\ndata: %s\n\n" % (posting.cursor, JSONRenderer().render(facts))
+
+
+@lru_cache(maxsize=32)
+def _serializer(origin: str, staff: bool) -> PostingSerializer:
+    """Making its fields costs more than using them."""
+    return PostingSerializer(context={"origin": origin, "staff": staff})
 
 
 def _readers(listeners: Collection[Listener]) -> dict[Listener, Reader]:

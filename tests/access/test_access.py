@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import pyarrow.parquet as pq
 import pytest
+from django.conf import settings
 from django.contrib import admin
 from django.http import HttpResponse
 from django.test import Client
@@ -46,13 +47,19 @@ def readable(content):
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         return " ".join(readable(archive.read(name)) for name in archive.namelist())
-    return NOISE.sub("", content.decode(errors="replace"))
+    return content.decode(errors="replace")
 
 
-def ask(client, case, account, headers):
+def ask(client, case, account, headers, sessions):
+    """`sessions` keeps each account's, until a request that may have ended it."""
     client.cookies.clear()  # A new client would list every static file again.
     if account and not headers:
-        client.force_login(account)
+        if account not in sessions:
+            client.force_login(account)
+            sessions[account] = client.cookies[settings.SESSION_COOKIE_NAME].value
+        client.cookies[settings.SESSION_COOKIE_NAME] = sessions[account]
+    if case.post is not None:
+        sessions.clear()
     if case.post is None:
         return client.get(case.path, headers=headers)
     return client.post(case.path, case.post, headers=headers)
@@ -73,7 +80,8 @@ def faults(case, reader, answer, noted):
     if reader in case.admits & OWNER and case.shows not in shown:
         yield f"lacks {case.shows}"
     for secret, readers in SECRETS.items():
-        if secret not in shown or not re.search(rf"(?<![\d.]){re.escape(secret)}", shown):
+        alone = rf"(?<![\d.]){re.escape(secret)}"
+        if secret not in shown or not re.search(alone, NOISE.sub("", shown)):
             continue
         if reader not in readers:
             yield f"shows {secret}"
@@ -83,7 +91,7 @@ def faults(case, reader, answer, noted):
 
 def test_every_route_answers_each_reader_with_only_what_is_theirs(client):
     world = build_world()
-    found, covered = [], set()
+    found, covered, sessions = [], set(), {}
     for reader in READERS:
         account = world.users[reader]
         key = bearer(account) if account else {}
@@ -94,7 +102,7 @@ def test_every_route_answers_each_reader_with_only_what_is_theirs(client):
             ways = [{}] if not by_key else [key] if case.post is not None else [key, {}]
             for headers in ways:
                 before = reads_noted(account)
-                answer = ask(client, case, account, headers)
+                answer = ask(client, case, account, headers, sessions)
                 wrong = faults(case, reader, answer, reads_noted(account) > before)
                 found += [f"{reader} {case.path}: {fault}" for fault in wrong]
     assert found == []

@@ -8,6 +8,7 @@ from portal.demo.upstream import sced
 from postings.models import Duty
 from settlement.feeds.models import ScedRun, Submission
 from settlement.runs.running import settle_due
+from tests.browser.quick_demo import thin_history
 from tests.market import AUTUMN, SPRING, at, publish
 
 pytestmark = pytest.mark.django_db
@@ -24,8 +25,10 @@ def started():
     return made_up
 
 
-def test_a_week_of_history_settles_and_shows_both_sides_of_each_gate():
-    with time_machine.travel(at("09:00", date(2026, 11, 5))) as traveller:
+def test_a_week_of_history_settles_and_shows_both_sides_of_each_gate(monkeypatch):
+    now = at("09:00", date(2026, 11, 5))
+    thin_history(monkeypatch.setattr, now)
+    with time_machine.travel(now) as traveller:
         made_up = started()
         while made_up.step():
             pass

@@ -1,7 +1,8 @@
 """Breaks off some work at each of its steps in turn, lets it recover, and prints what is left.
 
 Run as `python -m tests.system.crashing WORK FAULT`. A step is a file sync, a database write or a
-commit. Each try is a forked process with a fresh copy of the home, so the kill is a real one.
+commit; one that a loop repeats is tried in its first two rounds. Each try is a forked process with
+a fresh copy of the home, so the kill is a real one.
 """
 
 import errno
@@ -12,6 +13,7 @@ import shutil
 import signal
 import sys
 import traceback
+from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 
@@ -19,6 +21,8 @@ import django
 
 django.setup()
 
+import kombu.transport.redis  # noqa: E402, F401  Once here, and not in every fork.
+import pyarrow.dataset  # noqa: E402, F401
 import time_machine  # noqa: E402
 from django.conf import settings  # noqa: E402
 from django.db import OperationalError, connection  # noqa: E402
@@ -36,8 +40,7 @@ from tests.market import at  # noqa: E402
 
 REPORTS = ("lmp-by-point", "sog-settlement")
 UNREACHED = 3
-# Settling is slow, and most of its steps are alike. Each of them still gets a kill.
-STRIDES = {("settling", "full disk"): 4}
+ROUNDS = 2
 
 
 def publish():
@@ -70,12 +73,17 @@ def outcome():
 
 
 def break_at(step, fault, work):
-    count = itertools.count()
+    reached = Counter()
+
+    def steps_taken():
+        return sum(min(times, ROUNDS) for times in reached.values())
 
     def guarded(action, error):
         def act(*args, **kwargs):
+            stack = traceback.walk_stack(sys._getframe())
+            reached[tuple((frame.f_code, line) for frame, line in stack)] += 1
             # A disk that has filled stays full.
-            if next(count) >= step:
+            if steps_taken() > step:
                 if fault == "kill":
                     os.kill(os.getpid(), signal.SIGKILL)
                 raise error
@@ -92,7 +100,7 @@ def break_at(step, fault, work):
     connection.commit = guarded(connection.commit, full)
     with connection.execute_wrapper(on_sql), suppress(OSError, OperationalError):
         work()
-    return UNREACHED if next(count) <= step else 0
+    return UNREACHED if steps_taken() <= step else 0
 
 
 def recover(work):
@@ -122,7 +130,7 @@ def main(name, fault):
         assert forked(prepare, name) == 0
         shutil.copytree(settings.HOME, pristine)
         traveller.shift(timedelta(hours=1))
-        for step in itertools.count(0, STRIDES.get((name, fault), 1)):
+        for step in itertools.count():
             shutil.rmtree(settings.HOME)
             shutil.copytree(pristine, settings.HOME)
             ended = forked(break_at, step, fault, work)

@@ -40,9 +40,8 @@ def running_postgres():
             run("pg_ctl", "stop", "--mode=immediate")
 
 
-if (
-    __name__ == "__main__"
-):  # Runs a command, such as pytest, with the server as the tests' database.
+# Runs a command, such as pytest, with the server as the tests' database.
+if __name__ == "__main__":
     with running_postgres() as url:
         environment = os.environ | {"GRIDPOST_TEST_DATABASE_URL": url}
         sys.exit(subprocess.run(sys.argv[1:], env=environment).returncode)
