@@ -14,7 +14,7 @@ from postings import bundles, documents, publishing
 from postings.catalog import BUNDLE_OF, REPORTS
 from postings.drafts import Draft
 from postings.due.run_duties import waiting_for
-from postings.models import Duty
+from postings.models import Duty, among
 from postings.packing import Packed
 from postings.passing import pass_on
 from postings.report import Job, Report
@@ -29,7 +29,7 @@ _USUAL_COLUMNS = 8
 
 
 def ready(now: datetime | None = None) -> QuerySet[Duty]:
-    return Duty.objects.filter(try_at__lte=now or timezone.now(), report__in=REPORTS)
+    return Duty.objects.filter(among(REPORTS), try_at__lte=now or timezone.now())
 
 
 def publish_due(duties: QuerySet[Duty], until: datetime | None = None) -> Counter[tuple[str, str]]:

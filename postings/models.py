@@ -1,9 +1,11 @@
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Func, Q
+from django.db.models.expressions import RawSQL
+from django.db.models.lookups import In
 from django.utils import timezone
 
 from postings.areas import Area, Reader
@@ -21,6 +23,16 @@ def in_span(report: Report, start: datetime | None, end: datetime | None) -> Q:
     if start:
         found &= Q(period_start__gte=start - report.schedule.longest_period, period_end__gt=start)
     return found & Q(period_start__lt=end) if end else found
+
+
+def among(slugs: Collection[str]) -> Q:
+    """Duties or postings of any of many reports, as a test on the rows that others have found.
+
+    By an index, SQLite would read those reports' whole history. And Django's own list of values
+    takes milliseconds to write.
+    """
+    unindexed = Func("report", template="(%(expressions)s || '')", output_field=models.TextField())
+    return Q(In(unindexed, RawSQL(", ".join(["%s"] * len(slugs)), [*slugs]) if slugs else []))
 
 
 class Ledger(models.Model):
@@ -94,6 +106,8 @@ class Duty(models.Model):
                 fields=["try_at"], condition=Q(try_at__isnull=False), name="duties_to_try"
             ),
             models.Index(fields=["report", "due_at"]),
+            models.Index(fields=["report", "day"]),
+            models.Index(fields=["deadline"]),
             models.Index(
                 fields=["deadline"], condition=Q(met_at__isnull=True), name="duties_unmet"
             ),
@@ -122,13 +136,12 @@ class PostingQuerySet(models.QuerySet["Posting"]):
         """Those, and the withdrawn ones, of which the user may know only that they are gone."""
         reader = Reader.of(user)
         if reader.staff:
-            return self.filter(report__in=REPORTS)
+            return self.filter(among(REPORTS))
         admitted = reports_for(reader)
         shared = [report.slug for report in admitted if report.area is not Area.CERTIFIED]
         own = [report.slug for report in admitted if report.area is Area.CERTIFIED]
         return self.filter(
-            Q(report__in=shared, recipient=None)
-            | Q(report__in=own, recipient=reader.participant_id)
+            among(shared) & Q(recipient=None) | among(own) & Q(recipient=reader.participant_id)
         )
 
     def current(self) -> Self:
@@ -152,7 +165,9 @@ class Posting(models.Model):
     )
     duty = models.ForeignKey(Duty, models.PROTECT, related_name="postings")
     report = models.CharField(max_length=64)
-    recipient = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    recipient = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     day = models.DateField()
     period_start = models.DateTimeField()
     period_end = models.DateTimeField()
@@ -187,7 +202,8 @@ class Posting(models.Model):
         indexes = [
             models.Index(fields=["report", "period_start"]),
             models.Index(fields=["report", "cursor"]),
-            models.Index(fields=["posted_at"]),
+            models.Index(fields=["report", "day"]),
+            models.Index(fields=["report", "posted_at"]),
             models.Index(
                 fields=["recipient", "report", "period_start"],
                 condition=Q(recipient__isnull=False),

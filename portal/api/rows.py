@@ -2,19 +2,19 @@
 
 from itertools import chain
 
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from portal.api.base import FileView, same_url, whole_number
 from portal.api.downloads import rows_file
 from portal.api.errors import ErrorSerializer
 from portal.audit import note_read
 from portal.lookups import report_or_404
-from postings.formats import FORMATS, cells
+from postings.formats import FORMATS, json_rows
 from postings.queries.filters import COMMON_FILTERS, BadFilter, parse_query, parse_switch, parsed
 from postings.queries.notices import Absence, notices, why_empty
 from postings.queries.rows import Rows
@@ -87,20 +87,21 @@ class ReportRows(FileView):
         return rows_file(request, rows, lambda: _stream(rows, name, added))
 
 
-def _page(request: Request, rows: Rows, added: UtcColumns) -> Response:
+def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
     page = rows.page(whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE)))
     empty = None if len(page.rows) else why_empty(rows.query, rows.any_posted)
     absent = [] if request.query_params.get("cursor") else notices(rows.query)
     columns = (*rows.columns, *added.columns)
-    return Response(
-        {
-            "columns": [column.header for column in columns],
-            "results": cells.records(added.to(page.rows), columns),
-            "next": page.next_cursor and same_url(request, "cursor", page.next_cursor),
-            "empty": empty and NoticeSerializer(empty).data,
-            "notices": NoticeSerializer(absent, many=True).data,
-        }
-    )
+    envelope = {
+        "columns": [column.header for column in columns],
+        "next": page.next_cursor and same_url(request, "cursor", page.next_cursor),
+        "empty": empty and NoticeSerializer(empty).data,
+        "notices": NoticeSerializer(absent, many=True).data,
+    }
+    # The rows are written by Arrow, several times quicker than by way of Python's objects.
+    results = json_rows.as_json(added.to(page.rows), columns)
+    content = b'%s,"results":%s}' % (JSONRenderer().render(envelope)[:-1], results)
+    return HttpResponse(content, content_type="application/json")
 
 
 def _stream(rows: Rows, name: str, added: UtcColumns) -> StreamingHttpResponse:

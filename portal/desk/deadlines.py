@@ -14,7 +14,7 @@ from django.urls import reverse
 from portal.accounts.models import User
 from portal.desk.models import Miss, Watch
 from postings.catalog import REPORTS
-from postings.models import Duty
+from postings.models import Duty, among
 
 logger = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ def mail_misses(now: datetime) -> None:
 
 def _note_misses(watch: Watch, now: datetime) -> None:
     since = max(watch.began_at, min(watch.checked_until, now - _LATE_NOT_HISTORY))
-    passed = Duty.objects.filter(report__in=REPORTS, deadline__gt=since, deadline__lt=now)
+    passed = Duty.objects.filter(among(REPORTS), deadline__gt=since, deadline__lt=now)
     missed = (
         passed.filter(Q(met_at=None) | Q(met_at__gt=F("deadline")))
         .exclude(backfill=True, deadline__lte=watch.checked_until)

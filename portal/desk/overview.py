@@ -12,7 +12,7 @@ from django.utils import timezone
 from portal.desk import deadlines, gaps
 from postings.catalog import REPORTS
 from postings.corrections.models import Correction
-from postings.models import Duty
+from postings.models import Duty, among
 from postings.report import Report
 from settlement.feeds.models import Submission
 from settlement.market import clock
@@ -61,7 +61,7 @@ def overview() -> dict[str, Any]:
 
 def _by_report(duties: QuerySet[Duty], now: datetime) -> list[Any]:
     """Each report's newest such duty, with the number of its `periods` and of those `overdue`."""
-    newest = duties.filter(report__in=REPORTS).annotate(
+    newest = duties.filter(among(REPORTS)).annotate(
         place=Window(RowNumber(), partition_by="report", order_by=F("period_start").desc()),
         periods=Window(Count("id"), partition_by="report"),
         overdue=Window(Count("id", filter=Q(deadline__lt=now)), partition_by="report"),

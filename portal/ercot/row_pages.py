@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from postings.queries.filters import RowQuery
 from postings.queries.row_files import RowFile, source
-from postings.queries.rows import condition_sql, postings_for, value_sql
+from postings.queries.rows import condition_sql, parts_of, postings_for, value_sql
 from settlement.tables import duck
 from settlement.tables.columns import Column
 
@@ -28,16 +28,13 @@ class _Period:
 class NumberedRows:
     def __init__(self, user: Any, query: RowQuery, restated: Mapping[str, str]) -> None:
         self._query, self._table, self._restated = query, query.report.table, restated
-        postings = postings_for(user, query).current().order_by("period_start")
-        found = postings.values_list(
-            "period_start", "row_count", "layout", "id", "rows_file", "compacted"
-        )
+        found = parts_of(postings_for(user, query).current())
         self._periods = [
-            _Period(start, [RowFile(*each[3:]) for each in parts], sum(each[1] for each in parts))
-            for start, group in groupby(found, lambda each: each[0])
+            _Period(start, [part.file for part in parts], sum(part.row_count for part in parts))
+            for start, group in groupby(found, lambda part: part.period_start)
             for parts in [list(group)]
         ]
-        self.headers = {h for layout in {each[2] for each in found} for h in layout.split(",")}
+        self.headers = {h for layout in {part.layout for part in found} for h in layout.split(",")}
         # A posting says how many rows it has. Only the span's ends can cut one short.
         ends = [*self._periods[:1], *self._periods[1:][-1:]]
         unsure = self._periods if query.conditions else ends

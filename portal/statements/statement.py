@@ -8,6 +8,7 @@ from typing import Any
 
 from django.shortcuts import get_object_or_404
 
+from postings.areas import Reader
 from postings.catalog.statements import DAM_STATEMENT, STATEMENT
 from postings.models import Posting, PostingQuerySet
 from postings.queries.one_posting import rows_of
@@ -21,6 +22,8 @@ _NOTHING = Decimal("0.00")
 def statements_for(user: Any) -> PostingQuerySet:
     postings = Posting.objects.visible_to(user)
     postings = postings.filter(report__in=[STATEMENT.slug, DAM_STATEMENT.slug])
+    if not (reader := Reader.of(user)).staff:  # So it is already; but this finds them by index.
+        postings = postings.filter(recipient=reader.participant_id or 0)
     return postings.select_related("run", "recipient").defer("run__basis", "run__submission_ids")
 
 

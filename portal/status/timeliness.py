@@ -13,11 +13,11 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import BooleanField, Count, ExpressionWrapper, Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
 from portal.status.silences import Silence, silences
 from portal.status.window import Window
-from postings.models import Duty, Ledger
+from postings.models import Duty, Ledger, among
 from postings.queries.notices import lapsed, shares_duties
 from postings.report import Report
 from postings.schedules.base import EachSCEDRun
@@ -129,11 +129,11 @@ _UNCOUNTED = (Outcome.NO_RUN, Outcome.NOTHING_DUE)
 def timeliness(reports: Sequence[Report], window: Window) -> list[Timeliness]:
     """The caller passes only reports that admit its reader. Certified documents are left out."""
     reports = list(filter(shares_duties, reports))
-    periods = _periods(_duties(reports), window)
+    periods = _periods(Duty.objects.filter(report__in=_slugs(reports)), window)
     for slug, period in list(_unopened(reports, window, periods)):
         periods[slug].append(period)
     overdue = missing(reports, window.now).filter(due_at__lt=window.since)
-    earlier = dict(overdue.values_list("report").annotate(Count("id")))
+    earlier = Counter(overdue.values_list("report", flat=True))
     silent = silences(window)
     return [
         Timeliness(
@@ -141,18 +141,18 @@ def timeliness(reports: Sequence[Report], window: Window) -> list[Timeliness]:
             window,
             sorted(periods[report.slug]),
             silent if _awaits_runs(report, periods[report.slug]) else [],
-            earlier.get(report.slug, 0),
+            earlier[report.slug],
         )
         for report in reports
     ]
 
 
 def missing(reports: Sequence[Report], now: datetime) -> QuerySet[Duty]:
-    return _duties(reports).filter(met_at=None, deadline__lt=now)
+    return Duty.objects.filter(among(_slugs(reports)), met_at=None, deadline__lt=now)
 
 
-def _duties(reports: Sequence[Report]) -> QuerySet[Duty]:
-    return Duty.objects.filter(report__in=[each.slug for each in reports if shares_duties(each)])
+def _slugs(reports: Sequence[Report]) -> list[str]:
+    return [each.slug for each in reports if shares_duties(each)]
 
 
 def _awaits_runs(report: Report, periods: list[DuePeriod]) -> bool:

@@ -18,17 +18,29 @@ _TIME_PARTS: dict[Kind, tuple[Callable[[datetime], Any], pa.DataType]] = {
     Kind.INTERVAL: (clock.interval_number, pa.int64()),
     Kind.REPEATED: (clock.is_repeated, pa.bool_()),
 }
+_SAME_ALL_HOUR = (Kind.DELIVERY_DATE, Kind.HOUR, Kind.REPEATED)
+_WORTH_ENCODING = 5_000
+_HOUR_MICROSECONDS = 3600 * 10**6
 
 
 def typed_table(rows: pa.Table, columns: Sequence[Column]) -> pa.Table:
-    return pa.table({column.header: _typed(rows[column.field], column) for column in columns})
+    return pa.table({column.header: typed(rows[column.field], column) for column in columns})
 
 
-def _typed(values: pa.ChunkedArray, column: Column) -> pa.Array:
+def typed(values: pa.ChunkedArray, column: Column) -> pa.Array:
     if not column.is_time:
         return values.combine_chunks()
     part, target = _TIME_PARTS[column.kind]
-    return _each_distinct(values.cast(pa.int64()), lambda time: part(_moment(time)), target)
+    if column.kind in _SAME_ALL_HOUR:
+        return each_hour(values, part, target)
+    return each_distinct(values.cast(pa.int64()), lambda time: part(_moment(time)), target)
+
+
+def each_hour(
+    moments: pa.ChunkedArray, convert: Callable[[datetime], Any], target: pa.DataType
+) -> pa.Array:
+    hours = pc.divide(moments.cast(pa.int64()), _HOUR_MICROSECONDS)
+    return each_distinct(hours, lambda hour: convert(_moment(hour * _HOUR_MICROSECONDS)), target)
 
 
 def _moment(microseconds: int) -> datetime:
@@ -43,33 +55,14 @@ def text(rows: pa.Table, column: Column) -> pa.Array:
         return pa.repeat("", len(values))
     if column.is_time:
         spell = partial(_spelled_time, column.kind.value, column.spelling)
-        spelled = _each_distinct(values.cast(pa.int64()), spell, pa.string())
+        spelled = each_distinct(values.cast(pa.int64()), spell, pa.string())
     elif column.kind in (Kind.FLAG, Kind.DATE):
-        spelled = _each_distinct(values, _spelled, pa.string())
+        spelled = each_distinct(values, _spelled, pa.string())
     elif column.kind is Kind.NUMBER and column.places is None:
         spelled = _as_given(values.combine_chunks())
     else:
         spelled = values.combine_chunks().cast(pa.string())
     return spelled.fill_null("") if spelled.null_count else spelled
-
-
-def records(rows: pa.Table, columns: Sequence[Column]) -> list[dict[str, Any]]:
-    """For JSON: numbers stay numbers, and times carry their Central offset."""
-    headers = [column.header for column in columns]
-    values = [_for_json(rows[column.field], column).to_pylist() for column in columns]
-    return [dict(zip(headers, row, strict=True)) for row in zip(*values, strict=True)]
-
-
-def _for_json(values: pa.ChunkedArray, column: Column) -> pa.Array:
-    if column.kind is Kind.TIMESTAMP:
-        return _each_distinct(values.cast(pa.int64()), _central_iso, pa.string())
-    if column.kind is Kind.NUMBER:  # By way of text, since Arrow's own cast may be a bit off.
-        return values.combine_chunks().cast(pa.string()).cast(pa.float64())
-    return _typed(values, column)
-
-
-def _central_iso(microseconds: int) -> str:
-    return datetime.fromtimestamp(microseconds // 10**6, clock.CENTRAL).isoformat()
 
 
 def joined(pieces: Sequence[pa.Array | str]) -> bytes:
@@ -80,6 +73,13 @@ def joined(pieces: Sequence[pa.Array | str]) -> bytes:
 
 
 def _as_given(numbers: pa.Array) -> pa.Array:
+    if len(numbers) > _WORTH_ENCODING:  # Prices repeat, and each is then spelled once.
+        encoded = numbers.dictionary_encode()
+        return _with_two_places_or_more(encoded.dictionary).take(encoded.indices)
+    return _with_two_places_or_more(numbers)
+
+
+def _with_two_places_or_more(numbers: pa.Array) -> pa.Array:
     try:
         return numbers.cast(pa.decimal128(DIGITS, 2)).cast(pa.string())
     except pa.ArrowInvalid:  # Some have more than two places.
@@ -103,7 +103,7 @@ def _spelled(value: Any) -> str:
     return f"{value:%m/%d/%Y}"
 
 
-def _each_distinct(
+def each_distinct(
     values: pa.ChunkedArray, convert: Callable[[Any], Any], target: pa.DataType
 ) -> pa.Array:
     encoded = values.combine_chunks().dictionary_encode()

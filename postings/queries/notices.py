@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from postings.catalog import REPORTS
-from postings.models import Duty, Posting, in_span
+from postings.models import Duty, Posting, among, in_span
 from postings.queries.filters import RowQuery
 from postings.report import Report
 from postings.schedules.base import NEVER
@@ -60,19 +60,18 @@ def lapsed() -> Q:
     shared = [slug for slug, report in REPORTS.items() if not report.recipient]
     undecided = (Duty.State.WAITING, Duty.State.FAILED)
     standing = Exists(Posting.objects.current().filter(duty=OuterRef("pk")))
-    return Q(state__in=undecided, met_at__isnull=False, report__in=shared) & Q(~standing)
+    return Q(state__in=undecided, met_at__isnull=False) & among(shared) & Q(~standing)
 
 
 def notices(query: RowQuery) -> list[Notice]:
     """The query's periods that are not posted, or only in part, with like neighbours joined."""
     found: list[Notice] = []
     moment = query.as_of or timezone.now()
-    duties = _duties(query)
-    unposted = duties.filter(state=Duty.State.WITHHELD) | duties.exclude(met_at__lte=moment)
-    unposted |= duties.filter(state=Duty.State.POSTED).exclude(notice="")
+    unposted = Q(state=Duty.State.WITHHELD) | ~Q(met_at__lte=moment)
+    unposted |= Q(state=Duty.State.POSTED) & ~Q(notice="")
     if not query.as_of:
-        unposted |= duties.filter(lapsed())
-    for duty in unposted.order_by("run_kind", "period_start"):
+        unposted |= lapsed()
+    for duty in _duties(query).filter(unposted).order_by("run_kind", "period_start"):
         in_part = duty.state == Duty.State.POSTED
         if (in_part or duty.state == Duty.State.WITHHELD) and (duty.met_at or NEVER) <= moment:
             state = Absence.WITHHELD

@@ -1,6 +1,7 @@
 """Answers a row query from the postings that its reader may see, in the order of the key."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -8,6 +9,10 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 from django.core import signing
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
 from postings.models import Ledger, Posting, PostingQuerySet, in_span
 from postings.queries.filters import BadFilter, Condition, RowQuery
@@ -52,6 +57,21 @@ def postings_for(user: Any, query: RowQuery) -> PostingQuerySet:
     return postings
 
 
+def parts_of(postings: PostingQuerySet) -> list[Part]:
+    """In time order. A week has thousands, so this goes round Django's conversion of each cell."""
+    found = postings.order_by("period_start").values_list(
+        Cast("period_start", TextField()), "row_count", "layout", "id", "rows_file", "compacted"
+    )
+    with suppress(EmptyResultSet), connection.cursor() as cursor:
+        cursor.execute(*found.query.sql_with_params())
+        zone = "+00" if connection.vendor == "sqlite" else ""  # It keeps UTC without saying so.
+        return [
+            Part(datetime.fromisoformat(start + zone), count, layout, RowFile(id, name, joined))
+            for start, count, layout, id, name, joined in cursor.fetchall()
+        ]
+    return []
+
+
 class Rows:
     """The answer to one query. Once made, it reads files only, so it can be streamed."""
 
@@ -71,10 +91,7 @@ class Rows:
             postings = postings.current_at(query.as_of).filter(id__lte=self._number)
         else:
             postings = postings.current_at_number(self._number)
-        found = postings.order_by("period_start").values_list(
-            "period_start", "row_count", "layout", "id", "rows_file", "compacted"
-        )
-        self.parts = [Part(*row[:3], RowFile(*row[3:])) for row in found]
+        self.parts = parts_of(postings)
         self.columns = self._columns()
 
     @property

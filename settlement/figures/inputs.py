@@ -19,7 +19,7 @@ from settlement.feeds.models import Slice, sced_runs_around
 from settlement.market import clock
 from settlement.market.models import ConfirmedGap, rules_on
 from settlement.market.rules import Rules
-from settlement.registry.snapshot import Registry, registry_on
+from settlement.registry.snapshot import Registry, registry_on, settlement_only_meters
 from settlement.tables.frames import to_frame
 
 _NAMES_SHOWN = 20
@@ -69,6 +69,14 @@ class Inputs:
         registry = registry_on(self.rules)
         self._undated |= registry.submissions
         return registry
+
+    @cached_property
+    def settlement_only_meters(self) -> pd.DataFrame:
+        """resource_type, resource, meter and bus, as the registry stands."""
+        meters = settlement_only_meters(self.day)
+        for column in ("submission", "submission_of_unit"):
+            self._undated.update(map(int, meters.pop(column).dropna().unique()))
+        return meters
 
     @cached_property
     def confirmed_gaps(self) -> list[tuple[datetime, datetime]]:

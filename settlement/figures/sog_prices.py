@@ -9,7 +9,6 @@ from settlement.feeds.catalog.sced import BUS_LMP
 from settlement.figures.inputs import Figures, Inputs
 from settlement.figures.sced import Intervals, Runs, left_out
 from settlement.formulas import prices, sced
-from settlement.registry import kinds
 
 _NO_METERS = "no settlement-only meter is registered on this day"
 
@@ -49,9 +48,7 @@ def sog_prices(inputs: Inputs, starts: Sequence[datetime]) -> Figures:
 
 
 def _sog_meters(inputs: Inputs) -> pd.DataFrame:
-    ties = inputs.registry.ties
-    meters = ties.loc[ties["resource_type"].isin(kinds.METER_PRICED)]
-    return meters[["resource_type", "resource", "meter", "bus"]].rename(columns={"bus": "location"})
+    return inputs.settlement_only_meters.rename(columns={"bus": "location"})
 
 
 def _meters_left_out(

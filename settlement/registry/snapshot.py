@@ -1,6 +1,7 @@
 """The registry on one Operating Day, as frames for the formulas."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -49,6 +50,19 @@ def registry_on(rules: Rules) -> Registry:
     resources["meter_priced"] = _meter_priced(resources, rules)
     ties = meters.merge(resources, on="resource")
     return Registry(resources, ties, frozenset(map(int, submissions)))
+
+
+def settlement_only_meters(day: date) -> pd.DataFrame:
+    """Each meter of a unit that may settle at its own price: resource_type, resource, meter, bus,
+    and the two rows' submissions. Each SCED run needs these, and none of the rest.
+    """
+    units = Resource.objects.on(day).filter(resource_type__in=kinds.METER_PRICED).order_by()
+    meters = Meter.objects.on(day).filter(resource_name__in=units.values("name")).order_by()
+    return _frame(meters, meter="name", resource="resource_name", bus="bus").merge(
+        _frame(units, resource="name", resource_type="resource_type"),
+        on="resource",
+        suffixes=("", "_of_unit"),
+    )
 
 
 def _meter_priced(resources: pd.DataFrame, rules: Rules) -> pd.Series:
