@@ -6,7 +6,6 @@ import time
 from datetime import date
 from pathlib import Path
 
-import pandas as pd
 import time_machine
 from django.test import Client
 
@@ -16,7 +15,6 @@ from portal.demo import upstream
 from portal.demo.files import as_zip
 from postings.catalog import reports_for
 from postings.models import Posting
-from settlement.discovery import modules_in
 from settlement.market import clock
 
 # From after the morning's meter data until after the day-ahead results.
@@ -28,9 +26,7 @@ def run(folder: Path) -> None:
     portal, market = ercot_size_portal(folder)
     for hour in range(_HOURS):
         start = _START + clock.HOUR * hour
-        frames: dict[str, pd.DataFrame] = {}
-        for system in modules_in(upstream.__name__):
-            frames |= system.arrivals(market, start, start + clock.HOUR)
+        frames = upstream.all_arrivals(market, start, start + clock.HOUR)
         (folder / "hour.zip").write_bytes(as_zip(frames))
         portal.command("ingest", "--backfill", folder / "hour.zip")
     portal.command("publish")

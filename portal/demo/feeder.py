@@ -13,7 +13,6 @@ from django.utils import timezone
 from portal.demo import upstream
 from portal.demo.files import as_zip
 from portal.demo.market import SIZES, Market
-from settlement.discovery import modules_in
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
 from settlement.market import clock
@@ -39,7 +38,6 @@ class Feeder:
     def __init__(self, size: str) -> None:
         self._file = settings.HOME / "demo.json"
         self.market, self._size = Market(SIZES[size]), size
-        self._systems = modules_in(upstream.__name__)
         self._started = timezone.now().replace(microsecond=0)
         self._oldest = self._newest = self._started
         self._beginning = clock.day_start(_first_day(clock.operating_day(self._started)))
@@ -55,9 +53,7 @@ class Feeder:
     def start_market(self) -> None:
         """The registry, and enough of the recent past for a first page."""
         _send("registry", self.market.registry(), backfill=False)
-        for system in self._systems:
-            if hasattr(system, "prepare"):
-                system.prepare(self.market)
+        upstream.prepare_all(self.market)
         if self._oldest == self._newest:
             self._send_history(_FIRST_STEP)
 
@@ -91,10 +87,7 @@ class Feeder:
         self._remember()
 
     def _send_span(self, start: datetime, end: datetime, backfill: bool) -> bool:
-        frames: dict[str, pd.DataFrame] = {}
-        for system in self._systems:
-            if hasattr(system, "arrivals"):
-                frames |= system.arrivals(self.market, start, end)
+        frames = upstream.all_arrivals(self.market, start, end)
         if start < self._beginning + clock.DAY:
             # The first morning's files are about a day before the market began.
             eve = str(clock.operating_day(self._beginning) - clock.DAY)
