@@ -14,9 +14,9 @@ from settlement.feeds.catalog.sced_offers import SCED_AS_OFFERS, SCED_RESOURCES
 from settlement.feeds.feed import Feed
 from settlement.figures.disclosures import dam_aggregates as dam
 from settlement.figures.disclosures import sced_aggregates as sced
-from settlement.figures.disclosures.aggregates import MW_PLACES
 from settlement.figures.inputs import Figures
 from settlement.figures.span import Span
+from settlement.formulas.curve_sums import MW_PLACES
 from settlement.formulas.disclosure import AREAS, SYSTEM
 from settlement.tables.columns import Column, Kind, Table, number
 from settlement.tables.common import SERVICE, SERVICES

@@ -1,6 +1,6 @@
 """Parts summed by Disclosure Area into rows, with the contributors that the area gate needs."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,11 @@ import pyarrow as pa
 
 from settlement.figures.inputs import Figures
 from settlement.figures.span import Span
-from settlement.formulas.curves import Limited, Point, demand_curve, supply_curve
+from settlement.formulas.curve_sums import MW_PLACES, PRICE_PLACES, demand_curve, supply_curve
 from settlement.formulas.disclosure import AREAS, SYSTEM, Part, gathered
-from settlement.formulas.exact import ZERO, scaled
-from settlement.tables.columns import INPUT_PLACES, UTC_TIME
+from settlement.formulas.exact import ZERO
+from settlement.tables.columns import UTC_TIME
 from settlement.tables.frames import decimals
-
-MW_PLACES = 3
 
 
 def curve_rows(
@@ -22,15 +20,9 @@ def curve_rows(
 ) -> Figures:
     """`time`, aggregate, area, step, mw and price. The aggregates in `demand` sum bids."""
     offers, contributors = gathered(parts)
-    keys, mws, prices = sorted(offers), [], []
-    for key in keys:
-        summed: Callable[[Iterable[Limited]], list[Point]]
-        summed = demand_curve if key[1] in demand else supply_curve
-        points = summed(offers.pop(key))
-        # Rounded here: a day of these fractions would not fit in memory.
-        mws.append(np.array([scaled(mw, MW_PLACES) for mw, _ in points], np.int64))
-        prices.append(np.array([scaled(price, INPUT_PLACES) for _, price in points], np.int64))
-    lengths = list(map(len, mws))
+    keys = sorted(offers)
+    summed = [(demand_curve if key[1] in demand else supply_curve)(offers[key]) for key in keys]
+    lengths = [len(each.mw) for each in summed]
     curve = np.repeat(np.arange(len(keys)), lengths)
     times, aggregates, areas = zip(*keys, strict=True) if keys else ((), (), ())
     rows = {
@@ -38,8 +30,8 @@ def curve_rows(
         "aggregate": pa.array(aggregates, pa.string()).take(curve),
         "area": pa.array(areas, pa.string()).take(curve),
         "step": _joined([np.arange(1, length + 1) for length in lengths]),
-        "mw": decimals(_joined(mws), MW_PLACES),
-        "price": decimals(_joined(prices), INPUT_PLACES),
+        "mw": decimals(_joined([each.mw for each in summed]), MW_PLACES),
+        "price": decimals(_joined([each.price for each in summed]), PRICE_PLACES),
     }
     return span.figures(pa.table(rows), contributors)
 

@@ -5,31 +5,40 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from settlement.formulas.curve_sums import demand_curve, supply_curve
 from settlement.formulas.curves import (
     Limited,
     at_or_above,
     charging_part,
     dearest_selected,
-    demand_curve,
     price_at,
-    supply_curve,
 )
 from settlement.formulas.disclosure import AREAS, NO_AREA, SYSTEM, withheld_areas
 from settlement.formulas.exact import Exact
 
-# Few values, so that flat steps, upright steps and shared prices are common.
-SEVENTHS = st.integers(-12, 12).map(lambda n: Fraction(n, 7))
+# Few values, so that flat and upright steps, shared prices and halves of a last place are common.
+FEW = st.integers(-12, 12)
+MW_STEPS = [Fraction(1, 7), Fraction(1, 2000), Fraction(1, 6000), Fraction(10**8)]
+PRICE_STEPS = [Fraction(1, 10**6), Fraction(7, 100), Fraction(10**8 - 1)]
 
 
 @st.composite
 def offers(draw):
+    def rising(steps, count):
+        step = draw(st.shared(st.sampled_from(steps), key=str(steps)))
+        return sorted(n * step for n in draw(st.lists(FEW, min_size=count, max_size=count)))
+
     count = draw(st.integers(1, 6))
-    mws, prices = (sorted(draw(st.lists(SEVENTHS, min_size=count, max_size=count))) for _ in "ab")
-    return list(zip(mws, prices, strict=True)), *sorted([draw(SEVENTHS), draw(SEVENTHS)])
+    points = zip(rising(MW_STEPS, count), rising(PRICE_STEPS, count), strict=True)
+    return list(points), *rising(MW_STEPS, 2)
 
 
 def curve(*points):
     return tuple((Exact(mw), Exact(price)) for mw, price in points)
+
+
+def thousandths(mw):
+    return int(abs(mw) * 1000 + Fraction(1, 2)) * (1 if mw > 0 else -1)
 
 
 def dispatched(points, low, high, price):
@@ -59,13 +68,29 @@ def test_an_aggregate_curve_is_the_sum_of_each_resource_at_each_price(resources,
         for points, low, high in resources
     ]
     summed = (supply_curve if sign > 0 else demand_curve)(limited)
-    assert summed == [(mw, sign * price) for mw, price in expected]
-    assert summed[-1][0] == sum(high for _, _, high in resources)
+    assert summed.mw.tolist() == [thousandths(mw) for mw, _ in expected]
+    assert summed.price.tolist() == [sign * price * 10**6 for _, price in expected]
+    assert summed.mw[-1] == thousandths(sum(high for _, _, high in resources))
+
+
+@pytest.mark.parametrize(("low", "rounded"), [(0, 1), (Exact(-1, 1000), -1)])
+def test_thirds_that_sum_to_half_of_the_last_place_round_away_from_zero(low, rounded):
+    """At $1 the slopes give 1/6 and 2/6 of a thousandth of a MW."""
+    slopes = [curve((0, 0), (Exact(n, 2000), 3)) for n in (1, 2)]
+    offers = [Limited(each, Exact(0), each[-1][0]) for each in slopes]
+    summed = supply_curve([*offers, Limited(curve((low, 1)), Exact(low), Exact(low))])
+    assert (summed.price[1], summed.mw[1]) == (10**6, rounded)
+
+
+def test_a_price_finer_than_a_feed_can_hold_is_refused():
+    with pytest.raises(ValueError, match="more than 6 places"):
+        supply_curve([Limited(curve((1, Exact(1, 3))), Exact(0), Exact(1))])
 
 
 def test_an_esrs_charging_is_a_bid():
     bid = charging_part(curve((-50, 10), (0, 20), (0, 30), (50, 40)))
-    assert demand_curve([bid]) == [(0, 40), (0, 30), (0, 20), (50, 10)]
+    mw, price = demand_curve([bid])
+    assert (list(mw / 1000), list(price / 10**6)) == ([0, 0, 0, 50], [40, 30, 20, 10])
 
 
 @pytest.mark.parametrize(("mw", "price"), [(0, 10), (15, 15), (20, 20), (25, 45), (99, 50)])
