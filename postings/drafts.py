@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from django.utils import timezone
 
@@ -12,6 +13,9 @@ from postings.models import Duty, Posting
 from settlement.market.rules import Rules
 from settlement.registry.models import Participant
 from settlement.tables import files
+
+Versions = dict[int | None, Posting]
+"""A period's latest posting for each recipient, or under None for a whole area."""
 
 
 @dataclass(frozen=True)
@@ -29,13 +33,33 @@ class Draft:
     """Why some of those files, or all, are withheld."""
 
 
-def write_version(
+def write_versions(
+    draft: Draft, rows: pa.Table, latest: Versions
+) -> dict[int | None, Posting | None]:
+    """Write each audience's next version, or None where it would say what the last one says.
+
+    The postings are not saved: only `publish` does that.
+    """
+    whose = draft.duty.declaration.recipient
+    if not whose:
+        return {None: _write_version(draft, None, rows, latest.get(None))}
+    participants, rows = Participant.objects.in_bulk(field_name="short_name"), rows.combine_chunks()
+    numbered = pa.table({"name": rows[whose], "row": np.arange(len(rows))})
+    groups = numbered.group_by("name", use_threads=False).aggregate([("row", "list")])
+    names, positions = groups.sort_by("name").columns
+    recipients = [participants[name] for name in names.to_pylist()]
+
+    def write(at: int) -> Posting | None:
+        theirs = rows.take(positions[at].values)
+        return _write_version(draft, recipients[at], theirs, latest.get(recipients[at].pk))
+
+    written = files.side_by_side(write, range(len(recipients)))
+    return {recipient.pk: posting for recipient, posting in zip(recipients, written, strict=True)}
+
+
+def _write_version(
     draft: Draft, recipient: Participant | None, rows: pa.Table, earlier: Posting | None
 ) -> Posting | None:
-    """Write the next version's files, unless it would say what the last one says.
-
-    The posting is not saved: only `publish` does that.
-    """
     duty, report = draft.duty, draft.duty.declaration
     layout = report.table.layout(draft.rules)
     text = b"".join(csv_file.write(report, [c for c in layout if not c.query_only], [rows]))

@@ -2,31 +2,26 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-import numpy as np
-import pyarrow as pa
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
 from postings.catalog import BUNDLE_OF
-from postings.drafts import Draft, backfill_time, discard_version, write_version
+from postings.drafts import Draft, Versions, backfill_time, discard_version, write_versions
 from postings.models import Duty, Ledger, Posting
 from postings.report import Report
 from settlement.market import clock
-from settlement.registry.models import Participant
 from settlement.tables import files
+from settlement.tables.frames import repeats_a_key
 
 logger = logging.getLogger(__name__)
 
 _NO_LONGER_CONCERNED = "A later version of this period has no rows for this recipient."
 _RETRY_AFTER_FAILURE = timedelta(minutes=1)
-
-Versions = dict[int | None, Posting]
-"""A period's latest posting for each recipient, or under None for a whole area."""
 
 
 class UnfitToPost(ValueError):
@@ -127,15 +122,11 @@ def _decide(draft: Draft, latest: Versions) -> _Outcome:
         logger.warning("%s is incomplete: %s", draft.duty, draft.incomplete)
 
     outcome = _Outcome(Duty.State.POSTED, "; ".join(filter(None, details)), notice)
-    for recipient, theirs in _audiences(report, rows):
-        key = recipient.pk if recipient else None
-        outcome.recipients.add(key)
-        earlier = latest.get(key)
-        if posting := write_version(draft, recipient, theirs, earlier):
-            outcome.postings.append(posting)
-        elif earlier and earlier.withdrawn_at and not recipient:
-            outcome.state = Duty.State.WITHHELD
-            outcome.notice = f"Withdrawn by staff: {earlier.withdrawal_reason}"
+    written = write_versions(draft, rows, latest)
+    outcome.recipients, outcome.postings = set(written), list(filter(None, written.values()))
+    if not outcome.postings and (earlier := latest.get(None)) and earlier.withdrawn_at:
+        outcome.state = Duty.State.WITHHELD
+        outcome.notice = f"Withdrawn by staff: {earlier.withdrawal_reason}"
     return outcome
 
 
@@ -148,20 +139,8 @@ def _check_rows(report: Report, draft: Draft) -> None:
     for column in report.table.layout(draft.rules):
         if rows[column.field].null_count and not column.nullable:
             raise UnfitToPost(f"{column.header} is missing in some rows")
-    key = report.table.key
-    if len(rows) > 1 and len(rows.group_by(key, use_threads=False).aggregate([])) < len(rows):
-        raise UnfitToPost(f"two rows have the same {', '.join(key)}")
-
-
-def _audiences(report: Report, rows: pa.Table) -> Iterator[tuple[Participant | None, pa.Table]]:
-    if not report.recipient:
-        yield None, rows
-        return
-    participants, rows = Participant.objects.in_bulk(field_name="short_name"), rows.combine_chunks()
-    numbered = pa.table({"name": rows[report.recipient], "row": np.arange(len(rows))})
-    groups = numbered.group_by("name", use_threads=False).aggregate([("row", "list")])
-    for name, positions in zip(*groups.sort_by("name").columns, strict=True):
-        yield participants[name.as_py()], rows.take(positions.values)
+    if repeats_a_key(rows, report.table):
+        raise UnfitToPost(f"two rows have the same {', '.join(report.table.key)}")
 
 
 def _latest_versions(drafts: Iterable[Draft]) -> dict[int, Versions]:

@@ -65,9 +65,9 @@ def text(rows: pa.Table, column: Column) -> pa.Array:
     return spelled.fill_null("") if spelled.null_count else spelled
 
 
-def joined(pieces: Sequence[pa.Array | str]) -> bytes:
+def joined(pieces: Sequence[pa.Array | str], between: str = "") -> bytes:
     """Each row's pieces run together, and then all the rows."""
-    lines = pc.binary_join_element_wise(*pieces, "")
+    lines = pc.binary_join_element_wise(*pieces, between)
     size = pc.sum(pc.binary_length(lines)).as_py()
     return lines.buffers()[2][:size].to_pybytes() if size else b""
 

@@ -19,10 +19,20 @@ def write(
     yield (",".join(column.header for column in columns) + "\n").encode()
     for rows in filter(len, batches):
         pieces: list[pa.Array | str] = []
-        for column in columns:
-            text = cells.text(rows, column)
-            pieces += [_kept_as_text(text) if column.kind is Kind.TEXT else text, ","]
-        yield cells.joined([*pieces[:-1], "\n"])
+        for column in columns[:-1]:
+            if rows[column.field].null_count < len(rows):
+                pieces.append(_cells(rows, column))
+            elif pieces and isinstance(pieces[-1], str):  # Such as a curve's unused points.
+                pieces[-1] += ","
+            else:
+                pieces.append("")
+        last = pc.binary_join_element_wise(_cells(rows, columns[-1]), "", "\n")
+        yield cells.joined([*pieces, last], ",")
+
+
+def _cells(rows: pa.Table, column: Column) -> pa.Array:
+    text = cells.text(rows, column)
+    return _kept_as_text(text) if column.kind is Kind.TEXT else text
 
 
 def _kept_as_text(texts: pa.Array) -> pa.Array:

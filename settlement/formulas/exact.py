@@ -11,16 +11,15 @@ ZERO = Exact(0)
 ONE = Exact(1)
 CENTS = 2
 CENT = Exact(1, 100)
+_HALF = Exact(1, 2)
 
 
 def scaled(value: Exact | Decimal | int, places: int) -> int:
     """`value` in units of its last place, rounded half away from zero."""
     if isinstance(value, float):
         raise TypeError(f"{value!r} is a float: it has already lost its exact value")
-    fraction = Exact(value)
-    whole, part = fraction.numerator, fraction.denominator
-    size = int((2 * abs(whole) * 10**places + part) // (2 * part))
-    return -size if whole < 0 else size
+    units = (value if type(value) is Exact else Exact(value)) * 10**places
+    return int(units - _HALF if units < ZERO else units + _HALF)  # `int` cuts toward zero.
 
 
 def as_decimal(value: Exact | Decimal, places: int = CENTS) -> Decimal:

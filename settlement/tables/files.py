@@ -4,11 +4,12 @@ import hashlib
 import os
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -18,6 +19,10 @@ from settlement.tables import bucket
 
 ROW_GROUP_ROWS = 60_000
 PARQUET_OPTIONS = {"compression": "zstd", "store_decimal_as_integer": True}
+_THREADS, _WORTH_THREADS = 3, 20
+
+Item = TypeVar("Item")
+Made = TypeVar("Made")
 
 _unsynced: ContextVar[set[Path] | None] = ContextVar("unsynced", default=None)
 
@@ -52,6 +57,17 @@ def syncing_once() -> Iterator[None]:
         _unsynced.reset(token)
     for folder in folders:
         _sync_folder(folder)
+
+
+def side_by_side(work: Callable[[Item], Made], items: Sequence[Item]) -> list[Made]:
+    """`work` on each item, in threads if there are many. It must not use the database.
+
+    Arrow, zlib and the disk all let other threads run.
+    """
+    if len(items) < _WORTH_THREADS:
+        return list(map(work, items))
+    with ThreadPoolExecutor(_THREADS, "files", _unsynced.set, (_unsynced.get(),)) as threads:
+        return list(threads.map(work, items))
 
 
 def write(name: str, content: bytes) -> None:

@@ -90,8 +90,26 @@ def conform(rows: pd.DataFrame | pa.Table, table: Table) -> pa.Table:
 
 
 def in_key_order(rows: pa.Table, table: Table) -> pa.Table:
-    order = pc.sort_indices(rows, [(field, "ascending") for field in table.key])
-    return rows if np.array_equal(order, np.arange(len(rows))) else rows.take(order)
+    ranks = _key_ranks(rows, table)
+    return rows if (ranks[:-1] <= ranks[1:]).all() else rows.take(np.argsort(ranks, kind="stable"))
+
+
+def repeats_a_key(rows: pa.Table, table: Table) -> bool:
+    ranks = np.sort(_key_ranks(rows, table), kind="stable")
+    return bool((ranks[:-1] == ranks[1:]).any())
+
+
+def _key_ranks(rows: pa.Table, table: Table) -> np.ndarray:
+    """A number for each row that compares as its key does, and far quicker than its texts."""
+    ranks, bound = np.zeros(len(rows), np.int64), 1
+    for field in table.key if len(rows) > 1 else ():
+        encoded = rows[field].dictionary_encode(null_encoding="encode").combine_chunks()
+        distinct = len(encoded.dictionary)
+        if bound * distinct >= 2**63:
+            ranks, bound = np.unique(ranks, return_inverse=True)[1], len(rows)
+        places = np.argsort(pc.sort_indices(encoded.dictionary).to_numpy())
+        ranks, bound = ranks * distinct + places[encoded.indices.to_numpy()], bound * distinct
+    return ranks
 
 
 def _typed(values: pd.Series | pa.ChunkedArray, column: Column) -> pa.Array | pa.ChunkedArray:

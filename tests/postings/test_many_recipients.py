@@ -1,0 +1,61 @@
+"""Past some number of recipients, their files are written in threads."""
+
+import errno
+import zipfile
+
+import pytest
+
+from postings import building
+from postings.models import Duty, Posting
+from settlement.tables import files
+from tests.market import Unit, flat_prices, load, publish, readings, register, send, settle
+
+pytestmark = pytest.mark.django_db
+
+REPORT = "qse-aml"
+LOADS = {f"Q{number}": number for number in range(10, 40)}
+
+
+@pytest.fixture(autouse=True)
+def settled():
+    """One unit generates just what the QSEs consume, so that there is no UFE."""
+    register(Unit("SOLAR"))
+    companies = [f"0100000003{number}0,{qse},Retail,QSE,010000000" for qse, number in LOADS.items()]
+    send("DUNS,ShortName,Name,Kind,CounterPartyDUNS", companies)
+    flat_prices({"SOLAR_BUS": 30})
+    readings({"SOLAR_NET": sum(LOADS.values())})
+    load(LOADS)
+    settle()
+
+
+def loads_received():
+    received = {}
+    for posting in Posting.objects.filter(report=REPORT):
+        with zipfile.ZipFile(files.local_path(posting.zip_file)) as archive:
+            header, *rows = archive.read(archive.namelist()[0]).decode().splitlines()
+        cells = [dict(zip(header.split(","), row.split(","), strict=True)) for row in rows]
+        received[posting.recipient.short_name] = [(c["QSE"], float(c["AMLMWh"])) for c in cells]
+    return received
+
+
+def test_each_recipient_gets_its_own_rows_and_every_folder_is_synced(monkeypatch):
+    synced = []
+    monkeypatch.setattr(files, "_sync_folder", synced.append)
+    publish(REPORT)
+    assert loads_received() == {qse: [(qse, mwh)] * 96 for qse, mwh in LOADS.items()}
+    assert synced.count(files.local_path(Posting.objects.first().zip_file).parent) == 1
+
+
+def test_a_failure_in_one_thread_posts_to_nobody_and_is_recorded(monkeypatch):
+    write_rows = files.write_rows
+
+    def fill_the_disk(folder, rows):
+        if rows["qse"][0].as_py() == "Q25":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write_rows(folder, rows)
+
+    monkeypatch.setattr(files, "write_rows", fill_the_disk)
+    building.publish_due(building.ready().filter(report=REPORT))
+    duty = Duty.objects.get(report=REPORT, run_kind="INITIAL")
+    assert (duty.state, loads_received()) == ("failed", {})
+    assert "No space left" in duty.detail
