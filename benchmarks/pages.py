@@ -13,6 +13,7 @@ from benchmarks.measuring import ercot_size_portal, show
 from portal.accounts.models import User
 from portal.demo import upstream
 from portal.demo.files import as_zip
+from portal.management.base import migrate_home
 from postings.catalog import reports_for
 from postings.models import Posting
 from settlement.market import clock
@@ -24,9 +25,11 @@ _TIMES, _TARGET_MS = 3, 200
 
 def run(folder: Path) -> None:
     portal, market = ercot_size_portal(folder)
+    migrate_home()  # Some made-up systems look at what their own process's home already has.
     for hour in range(_HOURS):
         start = _START + clock.HOUR * hour
-        frames = upstream.all_arrivals(market, start, start + clock.HOUR)
+        with time_machine.travel(start + clock.HOUR):
+            frames = upstream.all_arrivals(market, start, start + clock.HOUR)
         (folder / "hour.zip").write_bytes(as_zip(frames))
         portal.command("ingest", "--backfill", folder / "hour.zip")
     portal.command("publish")
