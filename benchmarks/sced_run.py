@@ -71,5 +71,6 @@ def _download_all(portal: Portal, cursor: int) -> int:
             portal.get(f"/api/v1/postings/{posting['id']}/download/").raise_for_status()
             wanted.discard(posting["report"])
         cursor = page["cursor"]
-        time.sleep(0.02)
+        if not page["results"]:
+            time.sleep(0.02)
     return cursor
