@@ -15,7 +15,8 @@ from settlement.tables import duck
 def posted_prices(start: datetime, end: datetime, points: Collection[str]) -> pa.Table:
     """interval, point and price. A Load Zone's is not its energy-weighted one."""
     rows = Rows(Reader(), RowQuery(SETTLEMENT_POINT_PRICES, start, end))
-    source, parameters = rows.matching([part.file for part in rows.parts])
+    files = [part.file for part in rows.parts]
+    source, parameters = rows.matching(files, ["point", "point_type", "price"])
     wanted = "point IN (SELECT unnest(?::VARCHAR[])) AND point_type NOT LIKE '%EW'"
     sql = f'SELECT "interval", point, price {source} AND {wanted}'
     return duck.query(sql, [*parameters, list(points)])

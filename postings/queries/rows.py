@@ -117,16 +117,22 @@ class Rows:
         return Page(rows.slice(0, size), None if wanted else self._cursor(rows, size - 1))
 
     def matching(
-        self, files: Sequence[RowFile], further: Sequence[Condition] = ()
+        self, files: Sequence[RowFile], fields: Sequence[str], further: Sequence[Condition] = ()
     ) -> tuple[str, list]:
-        """The FROM and WHERE clauses, with their parameters, for the query's rows in `files`."""
-        sql, parameters = source(self._table, files)
+        """The FROM and WHERE clauses, with their parameters, for the query's rows in `files`.
+
+        They are sure to have `fields`, and no more: declaring a wide table's others takes time.
+        """
+        conditions, table = (*self.query.conditions, *further), self._table
+        used = {table.time, *fields, *(condition.column.field for condition in conditions)}
+        unused = set(table.schema.names) - used
+        sql, parameters = source(table.without(*unused) if unused else table, files)
         where = ["true"]
         for operator, bound in ((">=", self.query.start), ("<", self.query.end)):
             if bound:
                 where.append(f'"{self._table.time}" {operator} ?')
                 parameters.append(bound)
-        for condition in (*self.query.conditions, *further):
+        for condition in conditions:
             where.append(condition_sql(condition))
             parameters += condition.values
         return f"FROM {sql} WHERE {' AND '.join(where)}", parameters
@@ -174,7 +180,7 @@ class Rows:
 
     def _read(self, files: list[RowFile], limit: int | None = None) -> pa.Table:
         table = self._table
-        sql, parameters = self.matching(files)
+        sql, parameters = self.matching(files, table.schema.names)
         time, *others = key = [f'"{field}"' for field in table.key]
         if self._after:
             marks = [f"?::{sql_type(table.schema.field(field).type)}" for field in table.key]

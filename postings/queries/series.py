@@ -30,8 +30,8 @@ _SCED_SECONDS, _BLOCK_SECONDS = 300, 4 * 3_600
 
 # Stored rows that a chart may read: more once the reader has named what to show.
 _ROWS_TO_SAMPLE, _ROWS_TO_SEARCH = 1_000_000, 12_000_000
-_ROWS_PER_FILE = 3_000
-"""Opening a file costs about as much as reading these."""
+_ROWS_PER_FILE, _ROWS_PER_COLUMN = 3_000, 250
+"""Opening a file costs about as much as reading these, or a wide one these for each column."""
 _COMPACTED_GAIN = 25
 """A compacted file is sorted by name, so most of it is skipped."""
 
@@ -108,10 +108,11 @@ def _files(parts: Sequence[Part]) -> list[RowFile]:
 def _affordable(rows: Rows) -> list[Part]:
     """As many of the newest periods as can be read promptly, and one at least."""
     allowed = _ROWS_TO_SEARCH if rows.query.conditions else _ROWS_TO_SAMPLE
+    per_file = max(_ROWS_PER_FILE, _ROWS_PER_COLUMN * len(rows.columns))
     for part in reversed(rows.parts):
         compacted = part.file.compacted
         allowed -= part.row_count // _COMPACTED_GAIN if compacted else part.row_count
-        allowed -= 0 if compacted else _ROWS_PER_FILE
+        allowed -= 0 if compacted else per_file
         if allowed < 0:
             return [each for each in rows.parts if each.period_start >= part.period_start]
     return rows.parts
@@ -123,7 +124,7 @@ def _pick(
     """The lines to show, and out of how many; or nothing, where there is room for them all."""
     if not naming:
         return [], 0
-    sql, parameters = rows.matching(files)
+    sql, parameters = rows.matching(files, naming)
     fields = ", ".join(f'"{field}"' for field in naming)
     every = duck.query(f"SELECT DISTINCT {fields} {sql} ORDER BY ALL", parameters)
     if len(every) <= most:
@@ -151,7 +152,7 @@ def _read(
     listed = ", ".join(f'"{field}"' for field in (axis.field, *fields))
     pieces: list[pa.Table] = []
     for _, block in groupby(reversed(parts), _block):
-        sql, parameters = rows.matching(_files(list(block)), only)
+        sql, parameters = rows.matching(_files(list(block)), [axis.field, *fields], only)
         sql += f' AND "{axis.field}" IS NOT NULL'
         if axis.field != table.time:
             sql += f' QUALIFY "{table.time}" = max("{table.time}") OVER ()'
