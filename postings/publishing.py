@@ -16,7 +16,7 @@ from postings.models import Duty, Ledger, Posting
 from postings.report import Report
 from settlement.market import clock
 from settlement.tables import files
-from settlement.tables.frames import repeats_a_key
+from settlement.tables.ranks import repeats_a_key
 
 logger = logging.getLogger(__name__)
 

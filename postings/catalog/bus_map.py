@@ -18,7 +18,7 @@ from settlement.feeds import store
 from settlement.feeds.catalog.network import BUS_MAP, BUS_MAP_COMPANIONS
 from settlement.feeds.feed import Feed
 from settlement.market import clock
-from settlement.tables.frames import in_key_order
+from settlement.tables.ranks import in_key_order
 
 _FILES = dict(
     zip(

@@ -24,7 +24,8 @@ from settlement.figures.inputs import Inputs
 from settlement.figures.sced import Intervals
 from settlement.market import clock
 from settlement.registry.kinds import DISPATCHED, Purpose
-from settlement.tables.frames import conform, in_key_order, to_frame
+from settlement.tables.frames import conform, to_frame
+from settlement.tables.ranks import in_key_order
 
 _ROWS_AT_ONCE = 500_000
 

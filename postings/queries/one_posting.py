@@ -5,7 +5,7 @@ import pyarrow as pa
 from postings.models import Posting
 from postings.queries.row_files import POSTING, RowFile, source
 from settlement.tables import duck, files
-from settlement.tables.frames import in_key_order
+from settlement.tables.ranks import in_key_order
 
 
 def row_file(posting: Posting) -> RowFile:

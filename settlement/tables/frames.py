@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from settlement.formulas.exact import Exact, scaled
 from settlement.tables.columns import DIGITS, UTC_TIME, Column, Kind, Table
+from settlement.tables.ranks import in_key_order
 
 
 def to_frame(rows: pa.Table) -> pd.DataFrame:
@@ -87,29 +88,6 @@ def conform(rows: pd.DataFrame | pa.Table, table: Table) -> pa.Table:
         else:
             raise ValueError(f"the rows lack {name}")
     return in_key_order(pa.table(arrays, schema=table.schema), table)
-
-
-def in_key_order(rows: pa.Table, table: Table) -> pa.Table:
-    ranks = _key_ranks(rows, table)
-    return rows if (ranks[:-1] <= ranks[1:]).all() else rows.take(np.argsort(ranks, kind="stable"))
-
-
-def repeats_a_key(rows: pa.Table, table: Table) -> bool:
-    ranks = np.sort(_key_ranks(rows, table), kind="stable")
-    return bool((ranks[:-1] == ranks[1:]).any())
-
-
-def _key_ranks(rows: pa.Table, table: Table) -> np.ndarray:
-    """A number for each row that compares as its key does, and far quicker than its texts."""
-    ranks, bound = np.zeros(len(rows), np.int64), 1
-    for field in table.key if len(rows) > 1 else ():
-        encoded = rows[field].dictionary_encode(null_encoding="encode").combine_chunks()
-        distinct = len(encoded.dictionary)
-        if bound * distinct >= 2**63:
-            ranks, bound = np.unique(ranks, return_inverse=True)[1], len(rows)
-        places = np.argsort(pc.sort_indices(encoded.dictionary).to_numpy())
-        ranks, bound = ranks * distinct + places[encoded.indices.to_numpy()], bound * distinct
-    return ranks
 
 
 def _typed(values: pd.Series | pa.ChunkedArray, column: Column) -> pa.Array | pa.ChunkedArray:

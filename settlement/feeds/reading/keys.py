@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from settlement.feeds.reading.grid import Coded, Grid
 from settlement.feeds.sheet import Refusal, Sheet
 from settlement.market import clock
+from settlement.tables.ranks import key_ranks, value_ranks
 
 _TWO_VALUES = "has the same key with another value"
 
@@ -22,7 +23,7 @@ def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | None:
     key = [fields[name] for name in table.key]
     if grid.layout.feed.complete and all(f.values.null_count == len(f.values) for f in key):
         key = list(fields.values())  # Until the feed fills in its key, only whole rows compare.
-    ranks = _key_ranks(key, len(grid.lines))
+    ranks = key_ranks(((field.values, field.codes) for field in key), len(grid.lines))
     if (ranks[1:] > ranks[:-1]).all():
         return None
     if (order := _placed(ranks)) is not None:
@@ -34,7 +35,7 @@ def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | None:
         return order
     earlier, later = order[repeats], order[repeats + 1]
     for name, field in fields.items():
-        values = _ranks(field.values)
+        values = value_ranks(field.values)
         if (differs := values[field.codes[earlier]] != values[field.codes[later]]).any():
             first, second = earlier[differs.argmax()], later[differs.argmax()]
             cause = f"line {grid.lines[first]} {_TWO_VALUES}"
@@ -43,22 +44,6 @@ def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | None:
             raise Refusal(grid.file, cause, int(grid.lines[second]), table.column(name).header)
     grid.note(f"left out {len(repeats):,} exact {'repeat' if len(repeats) == 1 else 'repeats'}")
     return np.delete(order, repeats + 1)
-
-
-def _ranks(values: pa.Array) -> np.ndarray:
-    return pc.rank(values, tiebreaker="dense").to_numpy().astype(np.int64) - 1
-
-
-def _key_ranks(key: list[Coded], rows: int) -> np.ndarray:
-    """One integer a row that sorts as its key does: far quicker than comparing names."""
-    combined, span = np.zeros(rows, np.int64), 1
-    for field in key:
-        if span * len(field.values) >= 2**62:
-            combined, span = np.unique(combined, return_inverse=True)[1], rows
-        combined *= len(field.values)
-        combined += _ranks(field.values)[field.codes]
-        span *= len(field.values)
-    return combined
 
 
 def _placed(ranks: np.ndarray) -> np.ndarray | None:

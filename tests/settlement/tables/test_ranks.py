@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from settlement.tables.columns import Column, Table
-from settlement.tables.frames import in_key_order, repeats_a_key
+from settlement.tables.ranks import in_key_order, repeats_a_key
 
 
 def keyed(keys, width):
