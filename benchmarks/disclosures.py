@@ -1,12 +1,9 @@
 """The 2-day and 60-day disclosures of a day with 1,600 Resources, 400 QSEs and 288 SCED runs."""
 
-import os
-import subprocess
-import time
 from datetime import date
 from pathlib import Path
 
-from benchmarks.measuring import ercot_size_portal, show
+from benchmarks.measuring import ercot_size_portal, run_measured, show
 from portal.demo.files import as_zip, hours_of
 from portal.demo.market import Market
 from portal.demo.upstream import dam_offers, day_ahead, sced, sced_offers
@@ -43,14 +40,8 @@ def load_day(portal: Portal, market: Market, folder: Path) -> None:
 
 
 def measure(portal: Portal) -> None:
-    began = time.perf_counter()
-    words = [portal.program, "shell", "--no-imports", "-c", _BUILD]
-    with subprocess.Popen(words, env=portal.environment, stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        rows = process.stdout.read()
-        _, status, used = os.wait4(process.pid, 0)
-    assert status == 0, "not every disclosure was posted"
-    show("rows posted", int(rows.split()[-1]), "")
-    show("every 2-day and 60-day report and zip, built", time.perf_counter() - began, "s", 120)
-    show("the same, in processor time", used.ru_utime + used.ru_stime, "s")
-    show("peak memory", used.ru_maxrss / 1024, "MB", 2048)
+    cost = run_measured(portal, "shell", "--no-imports", "-c", _BUILD)
+    show("rows posted", int(cost.shown.split()[-1]), "")
+    show("every 2-day and 60-day report and zip, built", cost.seconds, "s", 120)
+    show("the same, in processor time", cost.cpu_seconds, "s")
+    show("peak memory", cost.peak_mb, "MB", 2048)

@@ -1,8 +1,5 @@
 """Whole days of LMPs for 19,187 buses, a file a day, through the reader and `gridpost ingest`."""
 
-import os
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from datetime import date, timedelta
@@ -13,19 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from benchmarks.measuring import show
+from benchmarks.measuring import run_measured, show
 from settlement.feeds import reading
 from tests.system.portal import Portal
 
 _FIRST_DAY = date(2026, 6, 1)
 _DAYS, _RUNS, _BUSES = 10, 288, 19_187
-# Linux counts a parent's memory in its child's peak, so the command is started from a small one.
-_LAUNCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss)
-"""
 
 
 def run(folder: Path) -> None:
@@ -79,6 +69,5 @@ def _ingest(home: Path, paths: list[Path]) -> tuple[float, float]:
     """CPU seconds and peak MB, in a home that is already prepared."""
     portal = Portal(home)
     portal.command("publish")
-    words = [sys.executable, "-c", _LAUNCHER, portal.program, "ingest", *map(os.fspath, paths)]
-    seconds, kilobytes = subprocess.check_output(words, env=portal.environment).split()
-    return float(seconds), int(kilobytes) / 1024
+    cost = run_measured(portal, "ingest", *paths)
+    return cost.cpu_seconds, cost.peak_mb

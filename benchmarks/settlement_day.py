@@ -1,15 +1,9 @@
 """One day of 19,187 buses, 1,600 Resources, 1,000 SOG sites and 400 QSEs, settled and posted."""
 
-import os
-import pty
-import subprocess
-import time
-from contextlib import suppress
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
-from benchmarks.measuring import ercot_size_portal, show
+from benchmarks.measuring import Cost, ercot_size_portal, run_measured, show
 from portal.demo.files import as_zip, hours_of
 from portal.demo.market import Market
 from portal.demo.upstream import awards, day_ahead, metering, sced
@@ -17,13 +11,6 @@ from settlement.market import clock
 from tests.system.portal import Portal
 
 DAY = date(2026, 9, 10)
-
-
-class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    peak_mb: float
-    shown: str
 
 
 def run(folder: Path) -> None:
@@ -47,7 +34,7 @@ def load_day(portal: Portal, market: Market, folder: Path) -> None:
 
 def measure(portal: Portal) -> None:
     """DAM, then Initial: each with every statement, extract and other report of the run."""
-    day_ahead, real_time = (at_a_terminal(portal, "settle", str(DAY), "--post") for _ in range(2))
+    day_ahead, real_time = settle(portal), settle(portal)
     for cost, words in ((day_ahead, "dam-statement: posted"), (real_time, "\nstatement: posted")):
         assert words in cost.shown, cost.shown
     assert "Pricing" in real_time.shown and "%" in real_time.shown, "there was no progress bar"
@@ -58,20 +45,5 @@ def measure(portal: Portal) -> None:
     show("peak memory", max(day_ahead.peak_mb, real_time.peak_mb), "MB", 2048)
 
 
-def at_a_terminal(portal: Portal, *words: str) -> Cost:
-    screen, terminal = pty.openpty()
-    began, shown = time.perf_counter(), b""
-    environment = {**portal.environment, "TERM": "xterm"}
-    process = subprocess.Popen(
-        [portal.program, *words], env=environment, stdout=terminal, stderr=terminal
-    )
-    os.close(terminal)
-    with suppress(OSError):  # How Linux says that the terminal has closed.
-        while chunk := os.read(screen, 1 << 16):
-            shown += chunk
-    os.close(screen)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0, shown.decode()
-    cpu_seconds = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - began, cpu_seconds, usage.ru_maxrss / 1024, shown.decode())
+def settle(portal: Portal, *options: str) -> Cost:
+    return run_measured(portal, "settle", DAY, "--post", *options, terminal=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.measuring import portal_of, show
-from benchmarks.settlement_day import DAY, at_a_terminal, load_day
+from benchmarks.settlement_day import load_day, settle
 from portal.demo.market import SIZES
 
 
@@ -14,7 +14,7 @@ def run(folder: Path) -> None:
         (own := folder / str(size.resources)).mkdir()
         portal, market = portal_of(size, own)
         load_day(portal, market, own / "feeds")
-        costs.append(at_a_terminal(portal, "settle", str(DAY), "--market", "real-time", "--post"))
+        costs.append(settle(portal, "--market", "real-time"))
         show(f"{size.resources:,} Resources, settled and posted", costs[-1].seconds, "s")
         show("  peak memory", costs[-1].peak_mb, "MB")
     show("ten times the Resources", costs[1].seconds / costs[0].seconds, "times", 12)
