@@ -20,6 +20,6 @@ NAME_KINDS = {
 @lru_cache(maxsize=256)
 def names_in(report: Report, field: str, files: tuple[RowFile, ...]) -> pa.Array:
     """A field's distinct values, sorted. Stored files never change, so the answer can be kept."""
-    sql, parameters = source(report.table, files)
+    sql, parameters = source(report.table, files, used=[field])
     select = f'SELECT DISTINCT "{field}" FROM {sql} WHERE "{field}" IS NOT NULL ORDER BY 1'
     return duck.query(select, parameters)[field].combine_chunks()

@@ -1,7 +1,7 @@
 """The SQL that reads exactly some postings' rows, wherever they are stored."""
 
 import glob
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -31,9 +31,15 @@ def sql_type(arrow: pa.DataType) -> str:
     return _SQL_TYPES.get(arrow) or f"DECIMAL({arrow.precision}, {arrow.scale})"
 
 
-def source(table: Table, parts: Sequence[RowFile], numbered: bool = False) -> tuple[str, list]:
-    """A subquery and its parameters. It has all the table's fields, whatever the files have."""
-    fields = ", ".join(f'NULL::{sql_type(field.type)} AS "{field.name}"' for field in table.schema)
+def source(
+    table: Table, parts: Sequence[RowFile], numbered: bool = False, used: Collection[str] = ()
+) -> tuple[str, list]:
+    """A subquery and its parameters. It has all the table's fields, whatever the files have.
+
+    Declaring a wide table's takes time, so a query may name the only ones that are `used`.
+    """
+    declared = (field for field in table.schema if not used or field.name in used)
+    fields = ", ".join(f'NULL::{sql_type(field.type)} AS "{field.name}"' for field in declared)
     selects = [f"SELECT {fields} WHERE false"]
     parameters: list = []
     parquet = "read_parquet(?, union_by_name = true, hive_partitioning = false"

@@ -22,6 +22,7 @@ from settlement.market import clock
 from settlement.market.models import rules_on
 from settlement.tables import duck
 from settlement.tables.columns import Column, Kind
+from settlement.tables.ranks import in_key_order
 
 _BATCH_CELLS, _FEWEST_COLUMNS = 2_000_000, 8
 _BATCH_FILES = 600
@@ -119,14 +120,10 @@ class Rows:
     def matching(
         self, files: Sequence[RowFile], fields: Sequence[str], further: Sequence[Condition] = ()
     ) -> tuple[str, list]:
-        """The FROM and WHERE clauses, with their parameters, for the query's rows in `files`.
-
-        They are sure to have `fields`, and no more: declaring a wide table's others takes time.
-        """
+        """The FROM and WHERE clauses, with parameters, to select `fields` of the query's rows."""
         conditions, table = (*self.query.conditions, *further), self._table
         used = {table.time, *fields, *(condition.column.field for condition in conditions)}
-        unused = set(table.schema.names) - used
-        sql, parameters = source(table.without(*unused) if unused else table, files)
+        sql, parameters = source(table, files, used=used)
         where = ["true"]
         for operator, bound in ((">=", self.query.start), ("<", self.query.end)):
             if bound:
@@ -192,9 +189,11 @@ class Rows:
             parameters += self._after
         order = ", ".join([f"{time} DESC" if self._newest_first else time, *others])
         fields = ", ".join(f'"{field}"' for field in table.schema.names)
-        select = f"SELECT {fields} {sql} ORDER BY {order}"
-        rows = duck.query(select + (f" LIMIT {limit:d}" if limit else ""), parameters)
-        return rows.cast(table.schema)
+        select = f"SELECT {fields} {sql}"
+        if not (limit or self._newest_first):  # In half the time of DuckDB's own sort.
+            return in_key_order(duck.query(select, parameters).cast(table.schema), table)
+        select += f" ORDER BY {order}" + (f" LIMIT {limit:d}" if limit else "")
+        return duck.query(select, parameters).cast(table.schema)
 
     def _cursor(self, rows: pa.Table, last: int) -> str:
         key = [str(rows[field][last].as_py()) for field in self._table.key]

@@ -30,7 +30,7 @@ _SCED_SECONDS, _BLOCK_SECONDS = 300, 4 * 3_600
 
 # Stored rows that a chart may read: more once the reader has named what to show.
 _ROWS_TO_SAMPLE, _ROWS_TO_SEARCH = 1_000_000, 12_000_000
-_ROWS_PER_FILE, _ROWS_PER_COLUMN = 3_000, 250
+_ROWS_PER_FILE, _ROWS_PER_COLUMN = 3_000, 375
 """Opening a file costs about as much as reading these, or a wide one these for each column."""
 _COMPACTED_GAIN = 25
 """A compacted file is sorted by name, so most of it is skipped."""
