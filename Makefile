@@ -23,9 +23,10 @@ demo: install
 test: install .venv-clients/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-# The tests that use the database in their own process, on a private PostgreSQL server.
-test-postgres: install
-	$(BIN)/python -m tests.system.postgres $(BIN)/pytest --numprocesses 2 -m database $(ONLY)
+# The tests that use a database again, on private PostgreSQL and Redis servers.
+test-postgres: install .venv-clients/installed
+	$(BIN)/python -m tests.system.postgres \
+		$(BIN)/pytest --numprocesses 2 --dist loadgroup -m database $(ONLY)
 
 lint: install
 	$(BIN)/ruff check .

@@ -4,6 +4,9 @@ from pathlib import Path
 import hypothesis
 import pytest
 
+from tests.system.postgres import postgres_programs, running_postgres
+from tests.system.services import running_services
+
 # Seeded, so that a failure repeats; and without deadlines, since speed belongs in benchmarks.
 hypothesis.settings.register_profile(
     "gridpost",
@@ -19,7 +22,7 @@ hypothesis.settings.load_profile("gridpost")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.get_closest_marker("django_db") or "db" in item.fixturenames:
+        if item.get_closest_marker("django_db") or {"db", "services", "ask"} & {*item.fixturenames}:
             item.add_marker("database")
 
 
@@ -40,9 +43,13 @@ def shared():
 
 
 @pytest.fixture
-def postgres_url():
-    from tests.system.postgres import postgres_programs, running_postgres
+def services():
+    with running_services() as settings:
+        yield settings
 
+
+@pytest.fixture
+def postgres_url():
     if postgres_programs() is None:
         pytest.skip("PostgreSQL's server is not installed")
     with running_postgres() as url:

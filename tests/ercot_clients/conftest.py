@@ -12,6 +12,7 @@ import pytest
 
 from tests.ercot_clients import driver
 from tests.system.portal import Portal
+from tests.system.services import running_services
 from tests.system.web import web_server
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -20,13 +21,14 @@ PYTHON = ROOT / ".venv-clients/bin/python"
 NOW = datetime(2027, 1, 15, 18, tzinfo=UTC)
 
 
-def loaded_portal(folder):
+def loaded_portal(folder, services):
     """Not yet running, with an API key."""
     ahead = NOW.timestamp() - time.time()
     travel = f"import time, time_machine\ntime_machine.travel(time.time() + {ahead}).start()\n"
     (folder / "sitecustomize.py").write_text(travel)
     paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
-    portal = Portal(folder / "home", settings={"PYTHONPATH": paths, "GRIDPOST_MIS_DAYS": "400"})
+    settings = {**services, "PYTHONPATH": paths, "GRIDPOST_MIS_DAYS": "400"}
+    portal = Portal(folder / "home", settings=settings)
     loading = [sys.executable, "-m", "tests.ercot_clients.loading", folder]
     done = subprocess.run(loading, env=portal.environment, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -40,12 +42,11 @@ def ask(tmp_path_factory):
         absent = "the clients' environment is absent: `make .venv-clients/installed` builds it"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(absent)
     folder = tmp_path_factory.mktemp("clients")
-    portal, own_key = loaded_portal(folder)
 
-    def run(calls, key=own_key):
+    def run(calls, key=None):
         done = subprocess.run(
             [PYTHON, "-I", driver.__file__],
-            input=json.dumps({"url": url, "key": key, "calls": calls}),
+            input=json.dumps({"url": url, "key": key or own_key, "calls": calls}),
             env={},  # No proxy, and nobody's real ERCOT account.
             cwd=folder,
             capture_output=True,
@@ -54,5 +55,7 @@ def ask(tmp_path_factory):
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout.splitlines()[-1])
 
-    with web_server(portal.environment) as url:
-        yield run
+    with running_services() as services:
+        portal, own_key = loaded_portal(folder, services)
+        with web_server(portal.environment) as url:
+            yield run

@@ -1,11 +1,8 @@
 """Two hosts with homes of their own, sharing only PostgreSQL, Redis and a bucket."""
 
 import hashlib
-import shutil
-import subprocess
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from datetime import timedelta
 
 import boto3
@@ -16,6 +13,7 @@ from moto.server import ThreadedMotoServer
 
 from tests.market import DAY, RUN, at, run_cells, text
 from tests.system.portal import Portal, eventually, free_port
+from tests.system.redis_server import running_redis
 
 RUNS = [at("12:00") + timedelta(minutes=5 * n) for n in range(9)]
 EXPECTED = {"lmp-by-point": 9, "price-adders-by-run": 9, "settlement-point-prices": 3}
@@ -38,18 +36,6 @@ def bucket(monkeypatch):
     boto3.Session().client("s3").create_bucket(Bucket="gridpost")
     yield "s3://gridpost/portal"
     server.stop()
-
-
-@contextmanager
-def running_redis(port):
-    if not shutil.which("redis-server"):
-        pytest.skip("redis-server is not installed")
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
-        try:
-            yield
-        finally:
-            server.kill()
 
 
 def send_at_once(hosts, key, runs):

@@ -1,7 +1,5 @@
 import io
-import sqlite3
 import zipfile
-from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import psutil
@@ -14,8 +12,8 @@ def postings(portal, slug):
     return portal.get("/api/v1/postings/", report=slug).json()["results"]
 
 
-def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path):
-    portal = Portal(tmp_path / "home")
+def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path, services):
+    portal = Portal(tmp_path / "home", settings=services)
     key = portal.key("feeder", "--role", "feeds")
     with portal.running():
         lmps = text(f"{RUN},SettlementPoint,LMP", ["06/10/2026 12:00:12,N,HB_WEST,25.10"])
@@ -31,24 +29,23 @@ def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path):
         second = portal.command("serve", "--port", 0, check=False)
         assert (second.returncode, "already serving" in second.stderr) == (1, True)
 
-        services = portal.services()
-        commands = " ".join(" ".join(service.cmdline()) for service in services)
-        assert all(name in commands for name in ("valkey", "worker", "beat", "granian"))
+        started = portal.services()
+        commands = " ".join(" ".join(each.cmdline()) for each in started)
+        assert all(name in commands for name in ("worker", "beat", "granian"))
+        assert ("valkey" in commands) == ("REDIS_URL" not in services)
         assert portal.press_ctrl_c() == 0
-    assert psutil.wait_procs(services, timeout=5)[1] == []
+    assert psutil.wait_procs(started, timeout=5)[1] == []
 
 
-def test_beat_builds_what_fell_due_while_the_portal_was_down(tmp_path):
+def test_beat_builds_what_fell_due_while_the_portal_was_down(tmp_path, services):
     """The files come with no broker running, so no arrival can have triggered this."""
-    portal = Portal(tmp_path / "home")
+    portal = Portal(tmp_path / "home", settings=services)
     now = datetime.now(UTC).replace(second=0, microsecond=0)
     start = now - timedelta(minutes=now.minute % 15 + 45)
     runs = [f"{run_cells(start + timedelta(minutes=minute))},3" for minute in (0, 10)]
     (tmp_path / "adders.csv").write_bytes(text(f"{RUN},RTRDPA", runs))
     portal.command("ingest", tmp_path / "adders.csv")
-    with closing(sqlite3.connect(portal.home / "gridpost.db")) as database, database:
-        down_since = f"{start:%Y-%m-%d %H:%M:%S}"
-        database.execute("INSERT INTO postings_ledger VALUES (1, 0, ?)", [down_since])
+    portal.command("shell", "-c", f"Ledger.objects.create(pk=1, watched_until='{start}')")
 
     def rows(slug):
         return portal.get(f"/api/v1/reports/{slug}/rows/", start=start.isoformat()).json()

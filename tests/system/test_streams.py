@@ -1,8 +1,7 @@
 """The real web server, with more streams open than it has threads."""
 
 import json
-import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 import requests
 
@@ -28,8 +27,9 @@ def next_data(lines):
     return json.loads(next(line for line in lines if line.startswith("data: "))[6:])
 
 
-def test_open_streams_hear_of_postings_while_pages_answer_and_end_with_their_key(tmp_path):
-    portal = Portal(tmp_path / "home", settings={"GRIDPOST_STREAMS_PER_CALLER": str(STREAMS)})
+def test_open_streams_hear_postings_while_pages_answer_and_end_with_their_key(tmp_path, services):
+    settings = {**services, "GRIDPOST_STREAMS_PER_CALLER": str(STREAMS)}
+    portal = Portal(tmp_path / "home", settings=settings)
     feeder, reader = portal.key("feeder", "--role", "feeds"), portal.key("reader")
 
     def send(minute):
@@ -46,9 +46,8 @@ def test_open_streams_hear_of_postings_while_pages_answer_and_end_with_their_key
             [posting] = portal.get("/api/v1/postings/", report="lmp-by-point").json()["results"]
             assert heard == [posting] * (STREAMS + 1)
 
-            with closing(sqlite3.connect(portal.home / "gridpost.db", timeout=60)) as db, db:
-                revoke = "UPDATE accounts_apikey SET revoked_at = created_at WHERE hint = ?"
-                db.execute(revoke, [reader[:9]])
+            revoke = "ApiKey.objects.filter(user__username='reader').update(revoked_at=Now())"
+            portal.command("shell", "-c", f"from django.db.models.functions import Now; {revoke}")
             assert "no longer valid" in next_data(keyed)["detail"]
             assert not any(keyed)
 

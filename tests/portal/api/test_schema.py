@@ -57,7 +57,7 @@ def fuzz(operation, keys, real):
     ask()
 
 
-def test_the_api_gives_no_server_error_and_keeps_to_its_schema(application, client):
+def test_the_api_gives_no_server_error_and_keeps_to_its_schema(application):
     market.solar_day()
     market.settle()
     market.publish(*FUZZED_REPORTS, "generation-totals", "energy-imbalance")
@@ -73,9 +73,7 @@ def test_the_api_gives_no_server_error_and_keeps_to_its_schema(application, clie
         "participant": ["QA"],
     }
     wanted = {"Host": "localhost", "Accept": "application/json"}
-    described = client.get("/api/schema/", headers=staff | wanted)
-    schema = schemathesis.openapi.from_dict(described.json())
-    schema.app = application
+    schema = schemathesis.openapi.from_wsgi("/api/schema/", application, headers=staff | wanted)
     plain = {f"/api/v1/reports/{slug}/rows/" for slug in REPORTS.keys() - set(FUZZED_REPORTS)}
     asked = set()
     for operation in (found.ok() for found in schema.get_all_operations()):

@@ -73,7 +73,8 @@ def test_an_approved_price_and_a_new_reading_show_on_the_next_statement_only(sta
     correction, page = change_fill_bus(50)
     assert correction.state == "for staff"
     impact = next(each for each in correction.impacts if each["counter_party"] == "CPB")
-    assert list(impact.values())[1:] == ["-1,920.00", "-4,800.00", "2,880.00", "150.00%", True]
+    shown = [impact[name] for name in ("original", "corrected", "impact", "percent", "significant")]
+    assert shown == ["-1,920.00", "-4,800.00", "2,880.00", "150.00%", True]
     assert "2,880.00" in staff.get(page).text
 
     readings({"FILL_NET": 2})
