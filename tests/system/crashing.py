@@ -2,7 +2,7 @@
 
 Run as `python -m tests.system.crashing WORK FAULT`. A step is a file sync, a database write or a
 commit; one that a loop repeats is tried in its first two rounds. Each try is a forked process with
-a fresh copy of the home, so the kill is a real one.
+a fresh copy of the home and the database, so the kill is a real one.
 """
 
 import errno
@@ -22,6 +22,7 @@ import django
 django.setup()
 
 import kombu.transport.redis  # noqa: E402, F401  Once here, and not in every fork.
+import psycopg  # noqa: E402
 import pyarrow.dataset  # noqa: E402, F401
 import time_machine  # noqa: E402
 from django.conf import settings  # noqa: E402
@@ -39,6 +40,7 @@ from tests import market  # noqa: E402
 from tests.market import at  # noqa: E402
 
 REPORTS = ("lmp-by-point", "sog-settlement")
+PRISTINE = settings.HOME.with_name("pristine")
 UNREACHED = 3
 ROUNDS = 2
 
@@ -123,16 +125,25 @@ def forked(action, *args):
     os._exit(code)
 
 
+def copy_state(source, target):
+    """The home, and PostgreSQL's database if the home has none of its own."""
+    shutil.rmtree(target, ignore_errors=True)
+    shutil.copytree(source, target)
+    if url := os.environ["DATABASE_URL"]:
+        names = {settings.HOME: connection.settings_dict["NAME"], PRISTINE: PRISTINE.name}
+        with psycopg.connect(url, dbname="template1", autocommit=True) as server:
+            server.execute(f"DROP DATABASE IF EXISTS {names[target]} WITH (FORCE)")
+            server.execute(f"CREATE DATABASE {names[target]} TEMPLATE {names[source]}")
+
+
 def main(name, fault):
     work = {"sending": send, "publishing": publish, "settling": settle_due}[name]
-    pristine = settings.HOME.with_name("pristine")
     with time_machine.travel(at(day=market.DAY + timedelta(days=7))) as traveller:
         assert forked(prepare, name) == 0
-        shutil.copytree(settings.HOME, pristine)
+        copy_state(settings.HOME, PRISTINE)
         traveller.shift(timedelta(hours=1))
         for step in itertools.count():
-            shutil.rmtree(settings.HOME)
-            shutil.copytree(pristine, settings.HOME)
+            copy_state(PRISTINE, settings.HOME)
             ended = forked(break_at, step, fault, work)
             assert ended in (UNREACHED, -signal.SIGKILL if fault == "kill" else 0), ended
             assert forked(recover, work) == 0

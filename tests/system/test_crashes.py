@@ -13,11 +13,11 @@ from tests.system.portal import Portal
     ("work", "postings", "settled"), [("sending", 3, 0), ("publishing", 3, 0), ("settling", 5, 1)]
 )
 def test_work_broken_off_at_any_step_ends_as_if_it_had_not_been(
-    tmp_path, work, postings, settled, fault
+    tmp_path, services, work, postings, settled, fault
 ):
     done = subprocess.run(
         [sys.executable, "-m", "tests.system.crashing", work, fault],
-        env=Portal(tmp_path / "home").environment,
+        env=Portal(tmp_path / "home", settings=services).environment,
         cwd=Path(__file__).parents[2],
         capture_output=True,
         text=True,
