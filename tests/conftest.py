@@ -21,8 +21,9 @@ hypothesis.settings.load_profile("gridpost")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    on_a_database = {"db", "services", "demo_services", "ask"}
     for item in items:
-        if item.get_closest_marker("django_db") or {"db", "services", "ask"} & {*item.fixturenames}:
+        if item.get_closest_marker("django_db") or on_a_database & {*item.fixturenames}:
             item.add_marker("database")
 
 

@@ -9,6 +9,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from tests.system.portal import PATIENCE_SECONDS, Portal, eventually
+from tests.system.services import running_services
 
 LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
@@ -29,7 +30,13 @@ def chromium():
 
 
 @pytest.fixture(scope="package")
-def demo(chromium, tmp_path_factory):
+def demo_services():
+    with running_services() as settings:
+        yield settings
+
+
+@pytest.fixture(scope="package")
+def demo(chromium, demo_services, tmp_path_factory):
     """The running demo with its history settled. `logins` has each user's password and key.
 
     GRIDPOST_TEST_DEMO_HOME keeps a home between runs, which spares loading the history again.
@@ -38,10 +45,10 @@ def demo(chromium, tmp_path_factory):
     program = folder / "quick-demo"
     program.write_text(f"#!{sys.executable}\nfrom tests.browser.quick_demo import main\nmain()\n")
     program.chmod(0o700)
-    portal = Portal(
-        Path(os.environ.get("GRIDPOST_TEST_DEMO_HOME") or folder / "home"), str(program)
-    )
+    home = Path(os.environ.get("GRIDPOST_TEST_DEMO_HOME") or folder / "home")
+    portal = Portal(home, str(program), demo_services)
     with portal.running("demo"):
+        assert (home / "gridpost.db").exists() == (not demo_services), "on the wrong database"
         printed = re.findall(r"user (\S+) +password (\S+) +API key (\S+)", portal.log.read_text())
         portal.logins = {name: (password, key) for name, password, key in printed}
 

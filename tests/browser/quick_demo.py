@@ -39,4 +39,5 @@ def main():
     (home.make_home() / home.DEMO_MARKER).touch()
     django.setup()
     thin_history(setattr, datetime.now(UTC))
+    cli._enter_demo_home = lambda: None  # It would drop the test's own PostgreSQL and Redis.
     cli.main()

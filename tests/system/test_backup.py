@@ -1,12 +1,22 @@
 import threading
 from datetime import timedelta
 
+import pytest
+
 from tests.market import DAY, RUN, at, run_cells, text
 from tests.system.portal import Portal, eventually
+from tests.system.services import running_services
 
 
-def test_a_backup_of_a_busy_portal_restores_to_the_same_bytes(tmp_path):
-    portal, restored = Portal(tmp_path / "home"), Portal(tmp_path / "restored")
+@pytest.fixture
+def other_services():
+    with running_services() as settings:
+        yield settings
+
+
+def test_a_backup_of_a_busy_portal_restores_to_the_same_bytes(tmp_path, services, other_services):
+    portal = Portal(tmp_path / "home", settings=services)
+    restored = Portal(tmp_path / "restored", settings=other_services)
     key, backed_up = portal.key("feeder", "--role", "feeds"), threading.Event()
 
     def keep_sending():

@@ -8,7 +8,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
-from tests.system.portal import Portal, eventually
+from tests.system.portal import Portal, eventually, free_port
 
 PROJECT = Path(__file__).resolve().parents[2]
 
@@ -30,7 +30,10 @@ def install_wheel(folder):
 
 
 def test_the_demo_from_a_wheel_serves_styled_pages_and_its_logins_work(tmp_path):
-    portal = Portal(tmp_path / "home", program=install_wheel(tmp_path))
+    # A real portal's services, which the demo must leave alone. Nothing answers there.
+    nowhere = f"127.0.0.1:{free_port()}"
+    real = {"DATABASE_URL": f"postgres://{nowhere}/real", "REDIS_URL": f"redis://{nowhere}"}
+    portal = Portal(tmp_path / "home", install_wheel(tmp_path), real)
     with portal.running("demo"):
         page = portal.get("/").text
         assert "this market is made up" in page
