@@ -4,13 +4,17 @@ from datetime import date, datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from postings.catalog import REPORTS
 from postings.models import Duty, Posting, RetiredFile
 from postings.report import Report
 from settlement.market import clock
 from settlement.tables import files
+
+_REMOVED = "It was posted, and removed after the archive window"
+EXPIRED = Q(state=Duty.State.WITHHELD, notice__startswith=_REMOVED)
+"""The duties whose postings have gone."""
 
 
 def archive_days(report: Report) -> int | None:
@@ -39,7 +43,7 @@ def _expire_day(report: Report, day: date, before: datetime, days: int) -> None:
     rows = postings.values_list("rows_file", flat=True)
     zips = dict(postings.values_list("zip_file", "sha256"))
     RetiredFile.retire(zips | {name: files.sha256_in_name(name) for name in rows})
-    notice = f"It was posted, and removed after the archive window of {days:,} days."
+    notice = f"{_REMOVED} of {days:,} days."
     Duty.objects.filter(postings__in=postings).update(state=Duty.State.WITHHELD, notice=notice)
     postings.update(replaces=None)
     postings.delete()

@@ -15,6 +15,7 @@ from postings.catalog import BUNDLE_OF, REPORTS
 from postings.due.queueing import wake_worker
 from postings.models import Duty, Ledger
 from postings.report import Report
+from postings.retention import EXPIRED
 from postings.schedules.base import EachSCEDRun, Period, Schedule
 from settlement.changes import Change, Source, input_changed
 from settlement.market import clock
@@ -43,6 +44,8 @@ def _input_changed(change: Change, **_: Any) -> None:
         opened += _duties(report, periods, prompt, change.backfill)
     for schedule, slugs in slugs_on.items():
         duties = _touched(change, schedule).filter(report__in=slugs)
+        if not change.opens:  # Only its own input brings back a period that retention removed.
+            duties = duties.exclude(EXPIRED)
         _mark(duties, prompt=prompt and schedule.urgent, early=schedule.may_be_early)
     Duty.objects.bulk_create(opened, ignore_conflicts=True)
     wake_worker(prompt)
@@ -86,10 +89,10 @@ def _bears_on(change: Change, report: Report) -> bool:
     return change.source == Source.RULES or any(f.name == change.source for f in report.inputs)
 
 
-def _mark(duties: QuerySet[Duty], prompt: bool, early: bool = False) -> int:
+def _mark(duties: QuerySet[Duty], prompt: bool, early: bool = False) -> None:
     """Have these built again."""
     try_at = Least("due_at", Value(timezone.now())) if early else F("due_at")
-    return duties.update(input_count=F("input_count") + 1, try_at=try_at, prompt=prompt)
+    duties.update(input_count=F("input_count") + 1, try_at=try_at, prompt=prompt)
 
 
 def rebuild(duties: QuerySet[Duty]) -> int:

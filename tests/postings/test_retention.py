@@ -10,6 +10,7 @@ from postings.catalog import REPORTS
 from postings.models import Posting
 from postings.queries.filters import RowQuery
 from postings.queries.rows import Rows
+from settlement.market.models import RevisionDate
 from tests.market import DAY, Unit, at, point_lmps, publish, register
 
 pytestmark = pytest.mark.django_db
@@ -43,6 +44,13 @@ def test_a_day_goes_after_seven_years_and_its_period_says_why(clock, client):
     assert empty["reason"] == "It was posted, and removed after the archive window of 2,555 days."
     assert days_kept(clock, 9000) == []
     assert Posting.objects.filter(report="bus-map").exists()
+
+
+def test_a_change_of_rules_does_not_post_a_removed_day_again(clock):
+    assert days_kept(clock, 2556) == [1]
+    RevisionDate.objects.update_or_create(revision="NPRR829", defaults={"first_day": DAY})
+    publish("lmp-by-point")
+    assert days_kept(clock, 2556) == [1]
 
 
 @pytest.mark.parametrize(("setting", "later", "kept"), [(1, 5, 3), (1, 6, 1), (0, 9000, 3)])
