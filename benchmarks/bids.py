@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import requests
-from django.utils import timezone
 
 from benchmarks.measuring import ercot_size_portal, show
 from portal.demo.files import as_csv, as_zip
@@ -26,7 +25,7 @@ CreditTerms.objects.create(counter_party=party, first_day="2020-01-01", limit=10
 
 def run(folder: Path) -> None:
     portal, market = ercot_size_portal(folder)
-    today, qse = clock.operating_day(timezone.now()), market.qses[0]
+    today, qse = clock.today(), market.qses[0]
     prices = {
         (name := f"dam-point-prices-{day}"): day_ahead.results(market, day)[name]
         for day in clock.days_between(today - clock.DAY * 30, today - clock.DAY)

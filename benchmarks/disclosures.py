@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks.measuring import ercot_size_portal, run_measured, show
-from portal.demo.files import as_zip, hours_of
+from portal.demo.files import as_zip
 from portal.demo.market import Market
 from portal.demo.upstream import dam_offers, day_ahead, sced, sced_offers
 from settlement.market import clock
@@ -29,7 +29,7 @@ def run(folder: Path) -> None:
 
 def load_day(portal: Portal, market: Market, folder: Path) -> None:
     folder.mkdir()
-    for number, hour in enumerate(hours_of(DAY)):
+    for number, hour in enumerate(clock.hours_of(DAY)):
         frames = sced_offers.snapshots(market, sced.run_times(hour, hour + clock.HOUR))
         (folder / f"sced-{number:02}.zip").write_bytes(as_zip(frames))
     results = day_ahead.results(market, DAY)

@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks.measuring import Cost, ercot_size_portal, run_measured, show
-from portal.demo.files import as_zip, hours_of
+from portal.demo.files import as_zip
 from portal.demo.market import Market
 from portal.demo.upstream import awards, day_ahead, metering, sced
 from settlement.market import clock
@@ -22,7 +22,7 @@ def run(folder: Path) -> None:
 def load_day(portal: Portal, market: Market, folder: Path) -> None:
     folder.mkdir()
     end = clock.day_end(DAY)
-    for number, hour in enumerate(hours_of(DAY)):
+    for number, hour in enumerate(clock.hours_of(DAY)):
         frames = sced.arrivals(market, hour, hour + clock.HOUR)
         (folder / f"sced-{number:02}.zip").write_bytes(as_zip(frames))
     frames = metering.arrivals(market, end, end + clock.HOUR * 5) | awards.files_of(market, DAY)

@@ -23,12 +23,16 @@ _CREDENTIAL = re.compile(r"([?&](?:subscription-key|password|\w*token)=)[^&]*", 
 def note_read(request: Any, report: Report) -> None:
     """Record who read what, if the report is Certified or ECEII."""
     if report.area is Area.CERTIFIED or report.eceii:
-        _note_read(request, report.slug)
+        note_private_read(request, report.slug)
 
 
 def note_original(request: Any, submission: Submission) -> None:
     """Record a read of a feed file, which may hold any participant's Protected Information."""
-    _note_read(request, f"submission {submission}")
+    note_private_read(request, f"submission {submission}")
+
+
+def note_private_read(request: Any, subject: object) -> None:
+    note(Kind.READ, "Read", subject, _CREDENTIAL.sub(r"\1…", request.get_full_path()), request)
 
 
 def note(kind: Kind, action: str, subject: object, detail: str = "", request: Any = None) -> None:
@@ -48,7 +52,3 @@ def origin(request: Any = None) -> dict[str, Any]:
         "key_hint": getattr(getattr(request, "auth", None), "hint", ""),
         "address": client_address(request),
     }
-
-
-def _note_read(request: Any, subject: str) -> None:
-    note(Kind.READ, "Read", subject, _CREDENTIAL.sub(r"\1…", request.get_full_path()), request)

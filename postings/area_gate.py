@@ -11,7 +11,7 @@ from postings.gates import Gate, Verdict
 from settlement.formulas.disclosure import NO_AREA, SYSTEM, Contributors, withheld_areas
 from settlement.market.rules import AREA_MIN_QSES, Rules
 from settlement.tables.columns import UTC_TIME
-from settlement.tables.frames import joined_key, tuples
+from settlement.tables.frames import joined_key, tuples, with_column
 
 
 def _rule(rules: Rules) -> str:
@@ -72,7 +72,7 @@ def _without_cells(
         cells = pc.if_else(
             pa.array(hidden, pa.bool_()), pa.scalar(None, rows[field].type), rows[field]
         )
-        rows = rows.set_column(rows.column_names.index(field), field, cells)
+        rows = with_column(rows, field, cells)
     return rows
 
 

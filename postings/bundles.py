@@ -13,10 +13,10 @@ from postings.models import Duty, Posting
 from postings.packing import FILE_LIST, Packed, pack
 from postings.queries.one_posting import stored_rows
 from postings.report import Member
-from settlement.figures.inputs import listed
 from settlement.market import clock
 from settlement.market.rules import Rules
 from settlement.tables import files
+from settlement.wording import listed
 
 _PIECE_BYTES = 1 << 20
 
@@ -66,7 +66,7 @@ def _content(
         batches = (_selected(rows_of(posting), member) for posting in postings)
         yield from csv_file.write(member.report, columns, batches)
         return
-    yield from csv_file.write(member.report, [c for c in layout if not c.query_only], [])
+    yield csv_file.as_posted(member.report, layout)
     for posting in postings:  # Their CSVs are the file already.
         with (
             zipfile.ZipFile(files.local_path(posting.zip_file)) as archive,

@@ -62,7 +62,7 @@ def _write_version(
 ) -> Posting | None:
     duty, report = draft.duty, draft.duty.declaration
     layout = report.table.layout(draft.rules)
-    text = b"".join(csv_file.write(report, [c for c in layout if not c.query_only], [rows]))
+    text = csv_file.as_posted(report, layout, rows)
     csv_sha256, incomplete = files.sha256(text), bool(draft.incomplete)
     stands = earlier and (earlier.withdrawn_at is None or duty.held)
     if earlier and stands and (earlier.csv_sha256, earlier.incomplete) == (csv_sha256, incomplete):

@@ -11,6 +11,7 @@ from settlement.figures.injection import Injection
 from settlement.formulas.exact import Exact
 from settlement.market import rules as dated
 from settlement.market.rules import Rules
+from settlement.wording import trimmed
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Gate:
 
 
 def _stated(rules: Rules, parameter: dated.Parameter) -> str:
-    return f"{rules.value(parameter).normalize():f}"
+    return trimmed(rules.value(parameter))
 
 
 def _injection_rule(rules: Rules) -> str:

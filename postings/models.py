@@ -15,6 +15,7 @@ from postings.schedules.base import Period
 from settlement.market import clock
 from settlement.registry.models import Participant
 from settlement.runs.models import SettlementRun
+from settlement.tables.columns import Column
 
 
 def in_span(report: Report, start: datetime | None, end: datetime | None) -> Q:
@@ -224,6 +225,10 @@ class Posting(models.Model):
     @property
     def declaration(self) -> Report:
         return REPORTS[self.report]
+
+    @property
+    def columns(self) -> list[Column]:
+        return [self.declaration.table.by_header[header] for header in self.layout.split(",")]
 
     @property
     def status(self) -> str:

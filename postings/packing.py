@@ -37,10 +37,10 @@ def pack(
 ) -> tuple[pa.Table, bytes]:
     """The list and the zip of some files, each a name and its content a piece at a time."""
     listed, buffer = [], io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, pieces in files:
             digest = hashlib.sha256()
-            with archive.open(_entry(name, dated), "w") as file:
+            with archive.open(zip_entry(name, dated), "w") as file:
                 for piece in pieces:
                     digest.update(piece)
                     file.write(piece)
@@ -56,9 +56,9 @@ def unpack(content: bytes) -> Mapping[str, bytes]:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def _entry(name: str, dated: datetime) -> zipfile.ZipInfo:
+def zip_entry(name: str, dated: datetime, level: int = 3) -> zipfile.ZipInfo:
     entry = zipfile.ZipInfo(name, dated.astimezone(clock.CENTRAL).timetuple()[:6])
     entry.external_attr = 0o644 << 16
     entry.compress_type = zipfile.ZIP_DEFLATED
-    entry._compresslevel = 3  # type: ignore[attr-defined]  # Public only from Python 3.13.
+    entry._compresslevel = level  # type: ignore[attr-defined]  # Public only from Python 3.13.
     return entry

@@ -14,6 +14,7 @@ from settlement.feeds.feed import Feed
 from settlement.feeds.sheet import Sheet
 from settlement.market import clock
 from settlement.tables.columns import Column, Kind, Table
+from settlement.wording import trimmed
 
 _COMBINED_CYCLE_AND_PRIVATE_NODES = {"PCCRN": "RN", "LCCRN": "RN", "PUN": "RN"}
 
@@ -97,8 +98,7 @@ def _count(
         result.close += 1
     else:
         result.differing.append(
-            f"{label}: {worst.header} is {published.normalize():f} there,"
-            f" {posted.normalize():f} here"
+            f"{label}: {worst.header} is {trimmed(published)} there, {trimmed(posted)} here"
         )
 
 

@@ -40,7 +40,6 @@ def _compare_postings(run: SettlementRun, report: Report, rows: pa.Table) -> Ite
         theirs = rows
         if posting.recipient:
             theirs = rows.filter(pc.equal(rows[report.recipient], posting.recipient.short_name))
-        layout = [report.table.by_header[header] for header in posting.layout.split(",")]
-        text = b"".join(csv_file.write(report, layout, [theirs]))
+        text = csv_file.as_posted(report, posting.columns, theirs)
         same = files.sha256(text) == posting.csv_sha256
         yield Comparison(f"posting {posting.pk} of {report.slug}", True, same)

@@ -17,9 +17,9 @@ from django.views.decorators.http import require_POST, require_safe
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from portal.accounts import keys, links, lockout, roles, second_factor
-from portal.accounts.forms import Plain, posted
 from portal.accounts.models import User
 from portal.audit import Kind, note
+from portal.forms import Plain, posted
 from postings.areas import Role
 
 Page = Callable[..., HttpResponse]

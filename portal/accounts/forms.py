@@ -6,13 +6,7 @@ from django import forms
 from django.contrib.auth import authenticate
 
 from portal.accounts import lockout
-
-
-class Plain:
-    """Labels without Django's colon."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **{"label_suffix": "", **kwargs})
+from portal.forms import Plain, posted
 
 
 class CodeField(forms.CharField):
@@ -49,7 +43,3 @@ def confirm_password(request: Any, password: str) -> str:
         locked = lockout.was_refused(request)
         raise forms.ValidationError(str(lockout.LockedOut()) if locked else "Wrong password.")
     return password
-
-
-def posted(request: Any) -> Any:
-    return request.POST if request.method == "POST" else None

@@ -9,8 +9,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from portal.accounts.forms import Plain, posted
 from portal.accounts.models import ApiKey, User
+from portal.forms import Plain, posted
 
 
 class KeyForm(Plain, forms.Form):

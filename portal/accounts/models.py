@@ -73,6 +73,11 @@ class User(AbstractUser):
         return Reader(self.is_staff, self.participant_id, frozenset(self.roles), eceii)
 
 
+def staff_addresses() -> list[str]:
+    staff = User.objects.filter(is_staff=True, is_active=True).exclude(email="")
+    return sorted(set(staff.values_list("email", flat=True)))
+
+
 class ApiKey(models.Model):
     """Only a key's hash is kept. Keys are long and random, so a fast hash is enough."""
 

@@ -13,9 +13,10 @@ from django.urls import reverse_lazy
 from django.utils import timezone
 
 from portal.accounts import links, lockout
-from portal.accounts.forms import Plain, confirm_password, posted
+from portal.accounts.forms import confirm_password
 from portal.accounts.models import User
 from portal.audit_log.models import AuditEntry
+from portal.forms import Plain, posted
 
 # Anyone may ask for a link, and must not be able to fill somebody's mailbox.
 _BETWEEN_LINKS = timedelta(minutes=5)

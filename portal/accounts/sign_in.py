@@ -12,9 +12,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 
 from portal.accounts import lockout, second_factor
-from portal.accounts.forms import CodeField, Plain, posted
+from portal.accounts.forms import CodeField
 from portal.accounts.models import User
 from portal.audit import Kind, note
+from portal.forms import Plain, posted
 
 _HALFWAY = "halfway_signed_in"
 _SECONDS_FOR_CODE = 600

@@ -9,10 +9,8 @@ from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from postings.queries.filters import BadFilter
+from postings.queries.filters import bounded
 from settlement.tables import files
-
-LARGEST_ID = 2**63 - 1
 
 
 class _AlwaysJson(DefaultContentNegotiation):
@@ -28,13 +26,6 @@ class FileView(APIView):
 
 def whole_number(request: Request, name: str, default: int, bounds: Sequence[int]) -> int:
     return bounded(name, request.query_params.get(name) or str(default), bounds)
-
-
-def bounded(name: str, text: str, bounds: Sequence[int]) -> int:
-    least, most = bounds
-    if not (text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most):
-        raise BadFilter(f"{name}: {text!r} is not a whole number from {least} to {most}")
-    return int(text)
 
 
 def origin(request: Request) -> str:

@@ -9,13 +9,13 @@ from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 
 from portal.accounts.models import ApiKey
-from portal.api.base import LARGEST_ID, FileView, bounded, origin, whole_number
+from portal.api.base import FileView, origin, whole_number
 from portal.api.errors import ErrorSerializer
 from portal.api.limits import caller
 from portal.api.listeners import HUB, Listener, news_for
 from portal.api.postings import AFTER, REPORT, slugs_asked
 from postings.models import Ledger
-from postings.queries.filters import check_names
+from postings.queries.filters import LARGEST_ID, bounded, check_names
 
 _CONTENT_TYPE = "text/event-stream"
 _RETRY_SECONDS = 30

@@ -11,14 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal.api.base import LARGEST_ID, FileView, origin, same_url, whole_number
+from portal.api.base import FileView, origin, same_url, whole_number
 from portal.api.downloads import posting_file
 from portal.api.errors import ErrorSerializer
 from portal.api.limits import STORED_FILE
 from portal.lookups import report_or_404
 from postings.areas import Reader
 from postings.models import Posting, PostingQuerySet
-from postings.queries.filters import check_names, parse_day, parsed
+from postings.queries.filters import LARGEST_ID, check_names, parse_day, parsed
 
 _PAGE_SIZE, _LARGEST_PAGE = 1000, 5000
 # A hash of a one-figure file gives the figure away to anyone who cares to try them all.

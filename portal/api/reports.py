@@ -1,6 +1,5 @@
 """The catalogue."""
 
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -57,7 +56,7 @@ class ReportSerializer(serializers.Serializer):
 
 def _context(request: Request) -> dict[str, object]:
     check_names(request.query_params, [])
-    return {"request": request, "rules": rules_on(clock.operating_day(timezone.now()))}
+    return {"request": request, "rules": rules_on(clock.today())}
 
 
 class ReportList(APIView):

@@ -15,7 +15,13 @@ from portal.api.errors import ErrorSerializer
 from portal.audit import note_read
 from portal.lookups import report_or_404
 from postings.formats import FORMATS, json_rows
-from postings.queries.filters import COMMON_FILTERS, BadFilter, parse_query, parse_switch, parsed
+from postings.queries.filters import (
+    COMMON_FILTERS,
+    one_of,
+    parse_query,
+    parse_switch,
+    parsed,
+)
 from postings.queries.notices import Absence, notices, why_empty
 from postings.queries.rows import Rows
 from postings.queries.utc_columns import UtcColumns
@@ -73,9 +79,7 @@ class ReportRows(FileView):
     def get(self, request: Request, slug: str) -> HttpResponseBase:
         """A report's current rows. Each column is a filter too: see the report's own path."""
         report, parameters = report_or_404(request.user, slug), request.query_params
-        name = parameters.get("format") or "json"
-        if name not in _FORMAT_NAMES:
-            raise BadFilter(f"format: {name!r} is not one of {', '.join(_FORMAT_NAMES)}")
+        name = one_of("format", parameters.get("format") or "json", _FORMAT_NAMES)
         paging = ["limit", "cursor"] if name == "json" else []
         query = parse_query(report, dict(parameters.lists()), ["format", "utc", *paging])
         utc = parsed("utc", parameters.get("utc") or "false", parse_switch)

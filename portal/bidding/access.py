@@ -5,7 +5,7 @@ from typing import Any
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from portal.audit import Kind, note
+from portal.audit import note_private_read
 from portal.bidding.prices import posted_prices
 from postings.areas import Role
 from settlement.bidding.models import Batch
@@ -56,4 +56,4 @@ def sender(request: Any, channel: Batch.Channel, request_id: str = "") -> Sender
 
 
 def _note_read(request: Any, qse: Participant | None) -> None:
-    note(Kind.READ, "Read", f"bids and plans of {qse or 'every QSE'}", request.path, request)
+    note_private_read(request, f"bids and plans of {qse or 'every QSE'}")

@@ -21,7 +21,7 @@ from settlement.bidding.entries import curve_cell
 from settlement.bidding.fleet import fleet, real_time_cap
 from settlement.bidding.kinds import CURVE_OF
 from settlement.bidding.models import Batch, PassedDay
-from settlement.bidding.standing import Standing, accepted_bids, standing_plans
+from settlement.bidding.standing import Standing, accepted_curves, standing_plans
 from settlement.feeds import store
 from settlement.feeds.catalog.dam_offers import DAM_RESOURCES
 from settlement.feeds.catalog.resource_records import OPERATING_PLANS
@@ -85,7 +85,7 @@ def _pass_day(day: date, seen: int) -> None:
 def _sced_rows(day: date) -> Iterator[Row]:
     """The curve in force at each run. A load's is also what SCED used, once it is extended."""
     units, cap = fleet(None, day), real_time_cap(rules_on(day))
-    coming = list(accepted_bids(day).filter(kind__in=set(CURVE_OF.values())))
+    coming = list(accepted_curves(day))
     bidders = {bid.name for bid in coming}
     standing = Standing()
     for row in _lacking(SCED_RESOURCES, day, "submitted", bidders & set(units)):
@@ -93,7 +93,7 @@ def _sced_rows(day: date) -> Iterator[Row]:
         while coming and coming[0].received_at <= run:  # type: ignore[attr-defined]
             standing.enter(coming[0].qse, coming.pop(0))  # type: ignore[attr-defined]
         kind = CURVE_OF.get(unit.rating.resource_type, "")
-        bid = standing.in_force((unit.qse, kind, unit.name), hours.hour_start(run), run)
+        bid = standing.in_force((unit.qse, kind, unit.name), clock.hour_start(run), run)
         pairs = bid.pairs if bid else []
         filled: Row = {"submitted": curve_cell(pairs)} if pairs else {}
         if kind is BidKind.BID_CURVE and row["status"] in DISPATCHABLE and not row["extended"]:
@@ -107,7 +107,7 @@ def _sced_rows(day: date) -> Iterator[Row]:
 def _day_ahead_rows(day: date) -> Iterator[Row]:
     """The curve that stood when the Day-Ahead Market closed."""
     units, close = fleet(None, day), hours.dam_close(day)
-    curves = accepted_bids(day).filter(kind__in=set(CURVE_OF.values()))
+    curves = accepted_curves(day)
     standing = Standing(curves.filter(batch__received_at__lt=close))
     bidders = {name for _, _, name in standing.by_name}
     for row in _lacking(DAM_RESOURCES, day, "curve", bidders & set(units)):
@@ -120,7 +120,7 @@ def _day_ahead_rows(day: date) -> Iterator[Row]:
 def _plan_rows(day: date) -> Iterator[Row]:
     """1.3.1.1(1)(d): each hour's plan as its Adjustment Period ended."""
     span, units = (clock.day_start(day), clock.day_end(day)), fleet(None, day)
-    given = store.read(OPERATING_PLANS, store.slices_of(OPERATING_PLANS, *span), *span)
+    given = store.current(OPERATING_PLANS, *span)
     known = set(zip(given["resource"].to_pylist(), given["hour"].to_pylist(), strict=True))
     for (qse, name), planned in standing_plans(None, *span, adjustment_period_end).items():
         for hour, plan in planned.items():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from portal.web.charts import round_step
 from settlement.formulas.bids import Pair
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 344, 22, 166
@@ -48,8 +49,6 @@ def draw(pairs: Sequence[Pair], steps: bool, from_zero: bool = False) -> Drawing
 def _ticks(values: Sequence[float]) -> list[float]:
     """Round numbers that span the values in about four steps."""
     low, high = min(values), max(values)
-    rough = (high - low or 1) / 4
-    power = 10 ** math.floor(math.log10(rough))
-    step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough)
+    step = round_step((high - low or 1) / 4)
     first = math.floor(low / step)
     return [step * n for n in range(first, max(math.ceil(high / step), first + 1) + 1)]

@@ -1,13 +1,12 @@
 """The forms only give their values a type. The rules are the same as for a file or the API."""
 
 from collections.abc import Iterable
-from datetime import date
 from typing import Any
 
 from django import forms
 
-from portal.accounts.forms import Plain
-from portal.bidding.serializers import FIRST_DAY, LAST_DAY
+from portal.bidding.days import check_day, check_expiry
+from portal.forms import DAY_INPUT, Plain
 from settlement.bidding import hours
 from settlement.bidding.entries import COSTS, NAME_LENGTH, BidEntry, PlanEntry
 from settlement.bidding.fleet import Unit
@@ -48,12 +47,8 @@ def _choice(label: str, names: Iterable[str]) -> forms.ChoiceField:
 
 
 class DayField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
-
-    def validate(self, value: date | None) -> None:
-        super().validate(value)
-        if value and not FIRST_DAY <= value <= LAST_DAY:
-            raise forms.ValidationError(f"A day lies between {FIRST_DAY} and {LAST_DAY}.")
+    widget = DAY_INPUT
+    default_validators = [check_day]
 
 
 class _Grouped(Plain, forms.Form):
@@ -75,6 +70,7 @@ class BidForm(_Grouped):
         if self.shape.resource_types:
             self.fields["expires_at"] = forms.DateTimeField(
                 label="Expiry, Central",
+                validators=[check_expiry],
                 required=False,
                 widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
             )
@@ -110,13 +106,6 @@ class BidForm(_Grouped):
             given["expires_at"] = clock.day_end(given["day"])
         return BidEntry(kind=self.kind, pairs=without_empty_end(pairs), costs=costs, **given)
 
-    def clean_expires_at(self) -> Any:
-        if (
-            moment := self.cleaned_data["expires_at"]
-        ) and not FIRST_DAY <= moment.date() <= LAST_DAY:
-            raise forms.ValidationError(f"An expiry lies between {FIRST_DAY} and {LAST_DAY}.")
-        return moment
-
 
 class CancelForm(forms.Form):
     """The hours go by their places in the day."""
@@ -129,14 +118,14 @@ class CancelForm(forms.Form):
 
     def clean(self) -> None:
         given = self.cleaned_data
-        if not self.errors and max(given["first"], given["last"]) >= len(
-            hours.hours_of(given["day"])
-        ):
+        if self.errors:
+            return
+        if max(given["first"], given["last"]) >= len(clock.hours_of(given["day"])):
             raise forms.ValidationError("The day has no such hour.")
 
     def entry(self) -> BidEntry:
         given = self.cleaned_data
-        kind, starts = BidKind(given["kind"]), hours.hours_of(given["day"])
+        kind, starts = BidKind(given["kind"]), clock.hours_of(given["day"])
         first, last = starts[given["first"]], starts[given["last"]]
         return BidEntry(
             kind=kind,
@@ -191,7 +180,7 @@ class PlanForm(_Grouped):
     def entries(self) -> list[PlanEntry]:
         given = dict(self.cleaned_data)
         day, length = given.pop("day"), given.pop("length")
-        first = hours.hours_of(day)[hours.places(day, given.pop("hour"), None)[0]]
+        first = clock.hours_of(day)[hours.places(day, given.pop("hour"), None)[0]]
         plan = plans.PlanHour(**given)
         return [PlanEntry(self.unit.name, first + clock.HOUR * n, plan) for n in range(length)]
 

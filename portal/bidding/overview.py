@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from settlement.bidding import hours
-from settlement.bidding.accounts import Account, terms_of
+from settlement.bidding.credit_accounts import Account, terms_of
 from settlement.bidding.fleet import fleet
 from settlement.bidding.models import Bid, in_dollars
 from settlement.bidding.standing import Standing, accepted_bids

@@ -1,11 +1,12 @@
 """The shapes of the bidding API's requests and answers."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 from rest_framework import serializers as s
 
+from portal.bidding.days import check_day, check_expiry
 from settlement.bidding import hours, layouts
 from settlement.bidding.entries import COSTS, NAME_LENGTH, BidEntry, PlanEntry
 from settlement.bidding.kinds import NAMING
@@ -15,7 +16,6 @@ from settlement.formulas.plans import PlanHour
 from settlement.market import clock
 from settlement.tables.columns import DIGITS, INPUT_PLACES
 
-FIRST_DAY, LAST_DAY = date(2000, 1, 1), date(2099, 12, 31)
 _KINDS = [kind.value for kind in BidKind]
 _MOST_PAIRS_READ = 100
 
@@ -52,10 +52,7 @@ def _texts() -> s.ListField:
 
 
 class DayField(s.DateField):
-    def to_internal_value(self, value: Any) -> date:
-        if not FIRST_DAY <= (day := super().to_internal_value(value)) <= LAST_DAY:
-            raise s.ValidationError(f"A day lies between {FIRST_DAY} and {LAST_DAY}.")
-        return day
+    default_validators = [check_day]
 
 
 class Strict(s.Serializer):
@@ -108,14 +105,9 @@ class BidSerializer(Strict):
     source = _name("For a PTP bid.")  # type: ignore[assignment]
     sink = _name("For a PTP bid.")
     service = _name("REGUP, REGDN, RRS, ECRS or NSPIN.")
-    expires_at = s.DateTimeField(required=False, allow_null=True)
+    expires_at = s.DateTimeField(required=False, allow_null=True, validators=[check_expiry])
     pairs = PairSerializer(many=True, required=False, max_length=_MOST_PAIRS_READ)  # type: ignore[call-arg]
     costs = CostsSerializer(required=False)
-
-    def validate_expires_at(self, moment: datetime | None) -> datetime | None:
-        if moment and not FIRST_DAY <= moment.date() <= LAST_DAY:
-            raise s.ValidationError(f"An expiry lies between {FIRST_DAY} and {LAST_DAY}.")
-        return moment
 
 
 def bid_entry(given: dict[str, Any]) -> BidEntry:
@@ -168,7 +160,7 @@ class PlanHourSerializer(Strict):
         except ValueError as error:
             raise s.ValidationError({"hour": [str(error)]}) from None
         plan = PlanHour(**given | {"status": given["status"].upper()})
-        return [PlanEntry(resource, hours.hours_of(day)[place], plan) for place in places]
+        return [PlanEntry(resource, clock.hours_of(day)[place], plan) for place in places]
 
 
 class PlanHoursSerializer(s.Serializer):

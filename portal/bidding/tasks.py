@@ -4,9 +4,9 @@ from celery import shared_task
 from django.core.mail import send_mail
 from django.utils import timezone
 
+from portal.accounts.models import staff_addresses
 from portal.bidding.disclosing import pass_ended_days
-from portal.desk.deadlines import staff_addresses
-from settlement.bidding import accounts
+from settlement.bidding import credit_accounts
 from settlement.bidding.models import CreditWarning
 
 logger = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ def warn_staff() -> None:
 
 @shared_task
 def review_credit() -> None:
-    accounts.review(timezone.now())
+    credit_accounts.review(timezone.now())
 
 
 @shared_task

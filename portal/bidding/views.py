@@ -17,13 +17,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from portal.accounts.forms import posted
 from portal.bidding import access
 from portal.bidding.drawing import draw
 from portal.bidding.forms import BidForm, CancelForm, DayField, PlanForm, UploadForm
 from portal.bidding.overview import Day
+from portal.forms import posted
 from portal.web.errors import explains_bad_filters
-from postings.queries.filters import BadFilter
+from postings.queries.filters import BadFilter, one_of
 from settlement.bidding import hours, layouts
 from settlement.bidding.dispatch import curves_for_sced
 from settlement.bidding.fleet import fleet
@@ -33,12 +33,12 @@ from settlement.bidding.models import Batch, Bid, Verdict
 from settlement.bidding.reminders import reminders
 from settlement.bidding.standing import standing_plans
 from settlement.bidding.submitting import submit, submit_file
-from settlement.formulas.bids import dollars
 from settlement.formulas.credit_book import BidKind
 from settlement.formulas.plans import PLAN_HOURS, PlanHour
 from settlement.market import clock
 from settlement.registry.kinds import ParticipantKind
 from settlement.registry.models import Participant
+from settlement.wording import dollars
 
 _ROWS, _CURVES, _LISTED = 100, 24, 6
 
@@ -94,7 +94,7 @@ def sced_curves(request: Any, qse: Participant) -> HttpResponse:
     for (unit, kind, curve), group in groupby(found, lambda c: (c.unit, c.kind, c.curve)):
         cards += [
             {"unit": unit, "shape": SHAPES[kind], "curve": curve, "first": first, "last": last}
-            for first, last in hours.runs(each.hour for each in group)
+            for first, last in clock.stretches((each.hour for each in group), clock.HOUR)
         ]
     page = _page(request, cards, _CURVES)
     for card in page:
@@ -106,9 +106,7 @@ def sced_curves(request: Any, qse: Participant) -> HttpResponse:
 @explains_bad_filters
 def new_bid(request: Any) -> HttpResponse:
     sender = access.sender(request, Batch.Channel.PAGE)
-    day, name = _day(request), request.GET.get("kind", BidKind.BID_CURVE)
-    if name not in SHAPES:
-        raise BadFilter(f"kind: {name!r} is none of {', '.join(SHAPES)}")
+    day, name = _day(request), one_of("kind", request.GET.get("kind", BidKind.BID_CURVE), SHAPES)
     units = fleet(sender.qse, day).values()
     form, bid = BidForm(BidKind(name), units, posted(request), initial={"day": day}), None
     if form.is_valid():
@@ -132,9 +130,8 @@ def cancel(request: Any) -> HttpResponse:
 def plans(request: Any, qse: Participant) -> HttpResponse:
     now = timezone.now()
     start, end = plan_span(now)
-    units = fleet(qse, clock.operating_day(end - clock.SECOND)) | fleet(
-        qse, clock.operating_day(now)
-    )
+    last_day = clock.operating_day(end - clock.SECOND)
+    units = fleet(qse, last_day) | fleet(qse, clock.operating_day(now))
     standing = {name: plan for (_, name), plan in standing_plans(qse, start, end).items()}
     unit = units.get(request.GET.get("resource") or next(iter(units), ""))
     if unit is None and (units or request.method == "POST"):
@@ -229,5 +226,5 @@ def _runs(plan: dict[datetime, PlanHour]) -> list[tuple[datetime, datetime, Plan
     return [
         (first, last, values)
         for values, starts in groupby(plan, plan.__getitem__)
-        for first, last in hours.runs(starts)
+        for first, last in clock.stretches(starts, clock.HOUR)
     ]

@@ -43,11 +43,7 @@ def interval_cells(start: datetime) -> dict[str, Any]:
 
 
 def by_hour(day: date, columns: Columns, date_header: str = "DeliveryDate") -> pd.DataFrame:
-    return stacked(hours_of(day), lambda hour: hour_cells(hour, date_header) | columns(hour))
-
-
-def hours_of(day: date) -> list[datetime]:
-    return clock.intervals_of(day)[:: clock.INTERVALS_PER_HOUR]
+    return stacked(clock.hours_of(day), lambda hour: hour_cells(hour, date_header) | columns(hour))
 
 
 def hour_cells(hour: datetime, date_header: str = "DeliveryDate") -> dict[str, Any]:
@@ -90,7 +86,7 @@ def day_ahead_days(start: datetime, end: datetime, hour: int = 12) -> list[date]
 
     An older day's go with its own first moment, so that the history's first day has them too.
     """
-    yesterday = clock.operating_day(timezone.now()) - clock.DAY
+    yesterday = clock.today() - clock.DAY
     ahead = [day + clock.DAY for day in days_reaching(hour, start, end)]
     past = [day for day in days_reaching(0, start, end) if day <= yesterday]
     return sorted({*past, *(day for day in ahead if day >= yesterday)})

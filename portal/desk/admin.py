@@ -10,15 +10,16 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
 
-from portal.accounts.forms import Plain
 from portal.audit import Kind, note
 from portal.desk.pages import page
+from portal.forms import Plain
 from postings import publishing
 from postings.catalog import REPORTS
 from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.admin import RecordAdmin, central
 from settlement.market import clock
+from settlement.wording import counted
 
 # Each is a field of the form that asks for the reason, and Django takes 1,000 fields.
 _WITHDRAWN_AT_ONCE = 500
@@ -72,7 +73,7 @@ class DutyAdmin(RecordAdmin):
                 ends = " to ".join(dict.fromkeys(clock.label(span[e]) for e in ("first", "last")))
                 note(Kind.STAFF, "Ordered a rebuild", span["report"], f"{span['periods']}: {ends}")
             count = duties.rebuild(chosen)
-        self.message_user(request, f"{_counted(count, 'period')} will be built again.")
+        self.message_user(request, f"{counted(count, 'period')} will be built again.")
 
     def has_rebuild_permission(self, request: Any) -> bool:
         return request.user.has_perm("postings.change_duty")
@@ -127,7 +128,7 @@ class PostingAdmin(RecordAdmin):
             return None
         form = WithdrawalForm(request.POST if "reason" in request.POST else None)
         if not form.is_valid():
-            title = f"Withdraw {_counted(len(postings), 'posting')}"
+            title = f"Withdraw {counted(len(postings), 'posting')}"
             return page(request, "withdraw", title, form=form, postings=postings)
         if form.cleaned_data["earlier"]:
             postings = _with_earlier_versions(postings)
@@ -136,7 +137,7 @@ class PostingAdmin(RecordAdmin):
             for posting in postings:
                 publishing.withdraw(posting, reason)
                 note(Kind.STAFF, "Withdrew a posting", f"posting {posting.pk}: {posting}", reason)
-        self.message_user(request, f"Withdrew {_counted(len(postings), 'posting')}.")
+        self.message_user(request, f"Withdrew {counted(len(postings), 'posting')}.")
         return None
 
     def has_withdraw_permission(self, request: Any) -> bool:
@@ -149,7 +150,3 @@ def _with_earlier_versions(postings: list[Posting]) -> list[Posting]:
     return [
         p for p in standing.order_by("id") if p.id <= newest.get((p.duty_id, p.recipient_id), 0)
     ]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -11,10 +11,11 @@ from django.db.models import F, Q
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from portal.accounts.models import User
+from portal.accounts.models import staff_addresses
 from portal.desk.models import Miss, Watch
 from postings.catalog import REPORTS
 from postings.models import Duty, among
+from settlement.wording import counted
 
 logger = logging.getLogger(__name__)
 
@@ -23,11 +24,6 @@ _BETWEEN_MAILS = timedelta(minutes=15)
 _LATE_NOT_HISTORY = timedelta(hours=2)
 _LISTED_PER_REPORT = 3
 _IDS_AT_ONCE = 5000
-
-
-def staff_addresses() -> list[str]:
-    staff = User.objects.filter(is_staff=True, is_active=True).exclude(email="")
-    return sorted(set(staff.values_list("email", flat=True)))
 
 
 def mail_misses(now: datetime) -> None:
@@ -82,7 +78,7 @@ def _tell(missed: list[Duty]) -> None:
         )
     host = f"https://{settings.ALLOWED_HOSTS[0].lstrip('.')}" if settings.PRODUCTION else ""
     facts = {"reports": reports, "desk": host + reverse("admin:index")}
-    subject = f"Gridpost missed {len(missed):,} deadline{'' if len(missed) == 1 else 's'}"
+    subject = f"Gridpost missed {counted(len(missed), 'deadline')}"
     if addresses := staff_addresses():
         send_mail(subject, render_to_string("admin/desk/missed.txt", facts), None, addresses)
     else:

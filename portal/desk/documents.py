@@ -8,9 +8,9 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from portal.accounts.forms import Plain, posted
 from portal.audit import Kind, note
 from portal.desk.pages import page, require
+from portal.forms import DAY_INPUT, Plain, posted
 from postings.catalog import REPORTS
 from postings.documents import DOCUMENT_REPORTS, BadDocument, post_document
 from postings.models import Posting
@@ -55,7 +55,7 @@ class DocumentForm(Plain, forms.Form):
     attached = _FilesField(label="Files", required=False, help_text="A text, files, or both.")
     day = forms.DateField(
         label="Operating Day",
-        widget=forms.DateInput({"type": "date"}),
+        widget=DAY_INPUT,
         required=False,
         help_text="For the day-ahead network model alone.",
     )

@@ -9,7 +9,8 @@ from django.db.models import Count, F, Q, QuerySet, Window
 from django.db.models.functions import RowNumber
 from django.utils import timezone
 
-from portal.desk import deadlines, gaps
+from portal.accounts.models import staff_addresses
+from portal.desk import gaps
 from postings.catalog import REPORTS
 from postings.corrections.models import Correction
 from postings.models import Duty, among
@@ -35,7 +36,8 @@ def overview() -> dict[str, Any]:
     now = timezone.now()
     failed = _by_report(Duty.objects.filter(state=Duty.State.FAILED), now)
     waiting = _by_report(Duty.objects.filter(state=Duty.State.WAITING, due_at__lte=now), now)
-    runs = SettlementRun.objects.filter(state__in=["waiting", "failed"]).order_by("due_at")
+    stuck = (SettlementRun.State.WAITING, SettlementRun.State.FAILED)
+    runs = SettlementRun.objects.filter(state__in=stuck).order_by("due_at")
     refused = Submission.objects.filter(
         state=Submission.State.REFUSED, received_at__gt=now - _REFUSALS_FOR
     )
@@ -54,7 +56,7 @@ def overview() -> dict[str, Any]:
             "runs": runs.count(),
             "refused": refused.count(),
         },
-        "nobody_to_mail": not deadlines.staff_addresses(),
+        "nobody_to_mail": not staff_addresses(),
         "mail_folder": None if settings.MAIL_IS_SENT else settings.EMAIL_FILE_PATH,
     }
 

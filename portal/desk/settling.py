@@ -9,16 +9,16 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from portal.accounts.forms import Plain
 from portal.audit import Kind, note
 from portal.desk.pages import page, require
+from portal.forms import DAY_INPUT, Plain
 from postings.queries.filters import parse_day
 from settlement.runs import running
 from settlement.runs.models import Market, SettlementRun
 
 
 class DayForm(Plain, forms.Form):
-    day = forms.CharField(label="Operating Day", widget=forms.DateInput({"type": "date"}))
+    day = forms.CharField(label="Operating Day", widget=DAY_INPUT)
     market = forms.ChoiceField(choices=Market.choices, initial=Market.REAL_TIME)
 
     def clean_day(self) -> date:

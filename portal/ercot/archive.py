@@ -9,13 +9,11 @@ from typing import Any
 
 from django.http import Http404, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from rest_framework.exceptions import NotFound
 from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal.api.base import LARGEST_ID, bounded
 from portal.api.downloads import blocks, posting_file
 from portal.api.limits import STORED_FILE
 from portal.ercot.documents import documents, friendly_name
@@ -30,7 +28,8 @@ from portal.ercot.public_api import (
     wall_clock,
 )
 from postings.models import Posting, PostingQuerySet
-from postings.queries.filters import BadFilter, parsed
+from postings.packing import zip_entry
+from postings.queries.filters import LARGEST_ID, BadFilter, bounded, parsed
 from postings.report import Report
 from settlement.market import clock
 from settlement.tables import files
@@ -157,14 +156,14 @@ def _ids_asked(request: Request) -> list[str]:
 
 def _months(reports: list[Report]) -> dict[int, date]:
     """The months that are over and had postings, the latest first, by their bundles' ids."""
-    this_month = clock.day_start(clock.operating_day(timezone.now()).replace(day=1))
+    this_month = clock.day_start(clock.today().replace(day=1))
     found = _published(reports, None, this_month)
     months = found.datetimes("published_at", "month", "DESC", clock.CENTRAL)
     return {-int(f"{month:%Y%m}"): month.date() for month in months}
 
 
 def _month_end(month: date) -> datetime:
-    return clock.day_start((month + clock.DAY * 31).replace(day=1))
+    return clock.day_start(clock.next_month(month))
 
 
 def _bundle_name(reports: list[Report], month: date) -> str:
@@ -217,12 +216,9 @@ def _zipped(found: Sequence[tuple]) -> Iterator[bytes]:
     outlet = _Outlet()
     with zipfile.ZipFile(outlet, "w") as archive:
         for number, file_name, stored, size, posted_at in found:
-            dated = posted_at.astimezone(clock.CENTRAL).timetuple()[:6]
-            entry = zipfile.ZipInfo(f"{number}.{file_name}", dated)
-            entry.file_size, entry.external_attr = size, 0o644 << 16
             # Java reads no stored member whose size follows it. Level 0 only frames the bytes.
-            entry.compress_type = zipfile.ZIP_DEFLATED
-            entry._compresslevel = 0  # type: ignore[attr-defined]  # Public from Python 3.13.
+            entry = zip_entry(f"{number}.{file_name}", posted_at, level=0)
+            entry.file_size = size
             with archive.open(entry, "w") as member:
                 for block in blocks(files.local_path(stored), range(size)):
                     member.write(block)

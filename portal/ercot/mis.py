@@ -6,16 +6,16 @@ from typing import Any
 from django.conf import settings
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal.api.base import LARGEST_ID, FileView, bounded
+from portal.api.base import FileView
 from portal.api.downloads import posting_file
 from portal.api.limits import STORED_FILE
 from portal.ercot.documents import archive_duration, documents, friendly_name
 from postings.catalog import reports_for
 from postings.models import Posting
+from postings.queries.filters import LARGEST_ID, bounded
 from postings.report import Report
 from settlement.market import clock
 
@@ -55,7 +55,7 @@ def _on_display(request: Request) -> list[dict[str, str]]:
         raise Http404
     found = documents(request.user, reports.values())
     if days := _display_days(next(iter(reports.values()))):
-        since = clock.day_start(clock.operating_day(timezone.now()) - clock.DAY * days)
+        since = clock.day_start(clock.today() - clock.DAY * days)
         # The first condition is implied by the second, and has an index.
         found = found.filter(posted_at__gte=since, published_at__gte=since)
     facts = found.values("id", "report", "file_name", "size", "published_at")

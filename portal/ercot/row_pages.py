@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 from typing import Any
@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from postings.queries.filters import RowQuery
 from postings.queries.row_files import RowFile, source
-from postings.queries.rows import condition_sql, parts_of, postings_for, value_sql
+from postings.queries.rows import parts_of, postings_for, value_sql, where_sql
 from settlement.tables import duck
 from settlement.tables.columns import Column
 
@@ -21,19 +21,19 @@ _PERIODS_AT_ONCE = 600
 @dataclass
 class _Period:
     start: datetime
-    files: list[RowFile] = field(default_factory=list)
-    count: int = 0
+    files: list[RowFile]
+    count: int
 
 
 class NumberedRows:
     def __init__(self, user: Any, query: RowQuery, restated: Mapping[str, str]) -> None:
         self._query, self._table, self._restated = query, query.report.table, restated
         found = parts_of(postings_for(user, query).current())
-        self._periods = [
-            _Period(start, [part.file for part in parts], sum(part.row_count for part in parts))
-            for start, group in groupby(found, lambda part: part.period_start)
-            for parts in [list(group)]
-        ]
+        self._periods: list[_Period] = []
+        for start, group in groupby(found, lambda part: part.period_start):
+            parts = list(group)
+            count = sum(part.row_count for part in parts)
+            self._periods.append(_Period(start, [part.file for part in parts], count))
         self.headers = {h for layout in {part.layout for part in found} for h in layout.split(",")}
         # A posting says how many rows it has. Only the span's ends can cut one short.
         ends = [*self._periods[:1], *self._periods[1:][-1:]]
@@ -67,16 +67,12 @@ class NumberedRows:
             periods[bisect_right(starts, moment) - 1].count += count
 
     def _matching(self, periods: Sequence[_Period]) -> tuple[str, list]:
-        table, query = self._table, self._query
-        sql, parameters = source(table, [file for period in periods for file in period.files])
+        files = [file for period in periods for file in period.files]
+        sql, parameters = source(self._table, files)
         if restated := [f'{value} AS "{name}"' for name, value in self._restated.items()]:
             sql = f"(SELECT * REPLACE ({', '.join(restated)}) FROM {sql})"
-        bounds = {f'"{table.time}" >= ?': query.start, f'"{table.time}" < ?': query.end}
-        where = [test for test, bound in bounds.items() if bound]
-        where += [condition_sql(condition) for condition in query.conditions]
-        parameters += filter(None, bounds.values())
-        parameters += [value for condition in query.conditions for value in condition.values]
-        return f"FROM {sql} WHERE {' AND '.join(where) or 'true'}", parameters
+        where, values = where_sql(self._query)
+        return f"FROM {sql} {where}", [*parameters, *values]
 
 
 def _holding(periods: Sequence[_Period], rows: slice) -> tuple[list[_Period], int]:

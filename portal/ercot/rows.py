@@ -24,7 +24,7 @@ from portal.ercot.public_api import (
 )
 from portal.ercot.row_pages import NumberedRows
 from postings.formats import cells
-from postings.queries.filters import BadFilter, Condition, RowQuery, parse_day, parsed
+from postings.queries.filters import BadFilter, Condition, RowQuery, one_of, parse_day, parsed
 from settlement.feeds.reading.cells import parse as parse_cell
 from settlement.market import clock
 from settlement.tables.columns import Kind
@@ -86,9 +86,7 @@ def _is_time(artifact: Artifact, field: Field) -> bool:
 def _order(artifact: Artifact, filters: Filters, given: Mapping[str, str]) -> tuple[Field, bool]:
     by_name = {name: field for name, (field, operator) in filters.items() if operator == "IN"}
     time = next((f for f in artifact.fields if _is_time(artifact, f)), artifact.fields[0])
-    name = given.get("sort", time.name)
-    if name not in by_name:
-        raise BadFilter(f"sort: {name!r} is not one of {', '.join(by_name)}")
+    name = one_of("sort", given.get("sort", time.name), by_name)
     direction = given.get("dir", "asc" if "sort" in given else "desc")
     if direction.lower() not in ("asc", "desc"):
         raise BadFilter(f"dir: {direction!r} is neither asc nor desc")

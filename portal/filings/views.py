@@ -10,11 +10,9 @@ from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from portal import audit
+from portal.audit import note_private_read
 from postings.areas import Reader, Role
 from postings.catalog.periodic import UDG_PREFILLED
 from postings.models import Posting
@@ -46,10 +44,9 @@ def _filings_for(user: Any) -> QuerySet[Filing]:
 
 
 @require_safe
-@never_cache
 @login_required
 def filings(request: Any) -> HttpResponse:
-    today = clock.operating_day(timezone.now())
+    today = clock.today()
     posted = Posting.objects.visible_to(request.user).current().filter(report=UDG_PREFILLED.slug)
     prefilled = set(posted.values_list("day", flat=True))
     obligations = _obligations(request.user, today)
@@ -61,12 +58,12 @@ def filings(request: Any) -> HttpResponse:
         "layouts": {taking.form_of(each): None for each in obligations},
         "filings": _filings_for(request.user).defer("original", "rows")[:_FILINGS_SHOWN],
     }
-    return render(request, "periodic/filings.html", context)
+    return render(request, "filings/list.html", context)
 
 
 @require_POST
 def file(request: Any, as_of: str) -> HttpResponse:
-    owed = _obligations(request.user, clock.operating_day(timezone.now()))
+    owed = _obligations(request.user, clock.today())
     obligation = next((each for each in owed if str(each.as_of) == as_of), None)
     if obligation is None:
         raise Http404
@@ -78,10 +75,9 @@ def file(request: Any, as_of: str) -> HttpResponse:
 
 
 @require_safe
-@never_cache
 def filing(request: Any, filing_id: int) -> HttpResponse:
     found = get_object_or_404(_filings_for(request.user).defer("original"), pk=filing_id)
-    audit.note(audit.Kind.READ, "Read", found, request=request)
+    note_private_read(request, found)
     accepted = Filing.objects.filter(filer=found.filer, as_of=found.as_of, accepted=True)
     columns = [
         column
@@ -96,7 +92,7 @@ def filing(request: Any, filing_id: int) -> HttpResponse:
         "rows": [[_cell(row[c.field]) for c in columns] for row in found.rows[:_ROWS_SHOWN]],
         "total_mw": taking.total_mw(found),
     }
-    return render(request, "periodic/filing.html", context)
+    return render(request, "filings/filing.html", context)
 
 
 def _cell(value: object) -> str:
@@ -104,10 +100,9 @@ def _cell(value: object) -> str:
 
 
 @require_safe
-@never_cache
 def original(request: Any, filing_id: int) -> HttpResponseBase:
     found = get_object_or_404(_filings_for(request.user), pk=filing_id)
-    audit.note(audit.Kind.READ, "Read", found, "Its original file", request)
+    note_private_read(request, found)
     return FileResponse(
         io.BytesIO(found.original),
         as_attachment=True,

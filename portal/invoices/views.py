@@ -1,7 +1,6 @@
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -9,8 +8,8 @@ from rest_framework.request import Request
 from portal.api.base import FileView
 from portal.api.errors import ErrorSerializer
 from portal.audit import note_read
+from portal.invoices.invoice_xml import as_xml
 from portal.invoices.reading import Invoice, invoice_or_404, invoices_for
-from portal.invoices.xml_invoice import as_xml
 from postings.areas import Reader
 from postings.catalog.uplift import INVOICES
 from settlement.formulas.uplift import DETERMINANTS
@@ -19,7 +18,6 @@ _PAGE_SIZE = 50
 
 
 @require_safe
-@never_cache
 def invoices(request: HttpRequest) -> HttpResponse:
     postings = invoices_for(request.user).current().order_by("-day", "recipient__short_name")
     page = Paginator(postings, _PAGE_SIZE).get_page(request.GET.get("page"))
@@ -30,11 +28,10 @@ def invoices(request: HttpRequest) -> HttpResponse:
         "page": page,
         "invoices": [Invoice.of(posting) for posting in page],
     }
-    return render(request, "periodic/invoices.html", context)
+    return render(request, "invoices/list.html", context)
 
 
 @require_safe
-@never_cache
 def invoice(request: HttpRequest, id: int) -> HttpResponse:
     found = invoice_or_404(request.user, id)
     note_read(request, INVOICES)
@@ -45,7 +42,7 @@ def invoice(request: HttpRequest, id: int) -> HttpResponse:
         "row": found.row,
         "activity": [row | {"meaning": DETERMINANTS[row["determinant"]]} for row in lines],
     }
-    return render(request, "periodic/invoice.html", context)
+    return render(request, "invoices/invoice.html", context)
 
 
 class InvoiceXml(FileView):

@@ -9,11 +9,10 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
-from portal import audit
+from portal.audit import note_private_read
+from portal.forms import DAY_INPUT, posted
 from postings.areas import Reader, Role
 from settlement.elections import sites
 from settlement.market import clock
@@ -26,20 +25,14 @@ _FURTHEST = timedelta(days=366)
 
 
 class WithdrawalForm(forms.Form):
-    nodal_from = forms.DateField(
-        label="First Operating Day at nodal prices", widget=forms.DateInput({"type": "date"})
-    )
+    nodal_from = forms.DateField(label="First Operating Day at nodal prices", widget=DAY_INPUT)
     understood = forms.BooleanField(label="I understand that this site can never be zonal again")
 
     def clean_nodal_from(self) -> date:
         day = self.cleaned_data["nodal_from"]
-        if not _today() < day <= _today() + _FURTHEST:
+        if not clock.today() < day <= clock.today() + _FURTHEST:
             raise ValidationError("Choose a day from tomorrow, and within a year.")
         return day
-
-
-def _today() -> date:
-    return clock.operating_day(timezone.now())
 
 
 def _holds(user: Any, *roles: Role) -> bool:
@@ -48,12 +41,11 @@ def _holds(user: Any, *roles: Role) -> bool:
 
 
 @require_safe
-@never_cache
 @login_required
 def registrations(request: Any) -> HttpResponse:
     if not _holds(request.user, Role.EXTRACTS, Role.FILINGS):
-        return render(request, "periodic/registrations.html")
-    owner, today = request.user.participant, _today()
+        return render(request, "registrations/list.html")
+    owner, today = request.user.participant, clock.today()
     units = registry_on(rules_on(today)).resources
     at_meter = set(units.loc[units["meter_priced"], "resource"])
 
@@ -63,25 +55,23 @@ def registrations(request: Any) -> HttpResponse:
         return "Nodal" if unit.name in at_meter or unit.resource_type in DISPATCHED else "Zonal"
 
     owned = Resource.objects.filter(resource_entity=owner).select_related("qse")
-    audit.note(audit.Kind.READ, "Read", f"registrations of {owner}", request=request)
+    note_private_read(request, f"registrations of {owner}")
     context = {
         "admitted": True,
         "units": [(unit, pricing(unit)) for unit in owned],
         "elections": sites.elections_of(owner, today),
         "may_withdraw": _holds(request.user, Role.FILINGS),
     }
-    return render(request, "periodic/registrations.html", context)
+    return render(request, "registrations/list.html", context)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-@never_cache
 def withdraw(request: Any, site: str) -> HttpResponse:
-    today, user = _today(), request.user
+    today, user = clock.today(), request.user
     own = sites.elections_of(user.participant, today) if _holds(user, Role.FILINGS) else []
     if not any(each.site == site and each.may_withdraw for each in own):
         raise Http404
-    posted = request.POST if request.method == "POST" else None
-    form = WithdrawalForm(posted, initial={"nodal_from": str(today + clock.DAY)})
+    form = WithdrawalForm(posted(request), initial={"nodal_from": str(today + clock.DAY)})
     if form.is_valid():
         try:
             end = sites.withdraw(site, today, form.cleaned_data["nodal_from"], user)
@@ -90,4 +80,4 @@ def withdraw(request: Any, site: str) -> HttpResponse:
         else:
             messages.success(request, f"The election is withdrawn: {end}.")
             return redirect("registrations")
-    return render(request, "periodic/withdraw.html", {"site": site, "form": form})
+    return render(request, "registrations/withdraw.html", {"site": site, "form": form})

@@ -2,24 +2,9 @@
 
 from pathlib import Path
 
-from portal.settings.base import INSTALLED_APPS
-from portal.settings.mail import *  # noqa: F403
-from portal.settings.security import *  # noqa: F403
-
 # A wheel has templates/ and static/ inside this package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parents[1]
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
-
-INSTALLED_APPS[INSTALLED_APPS.index("django.contrib.admin")] = "portal.desk.apps.DeskAdminConfig"
-INSTALLED_APPS += [
-    "portal.desk",
-    "portal.audit_log",
-    "axes",
-    "csp",
-    "django_otp",
-    "django_otp.plugins.otp_static",
-    "django_otp.plugins.otp_totp",
-]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

@@ -20,7 +20,7 @@ from portal.statements.finding import PARAMETERS
 from portal.statements.statement import Statement
 from portal.statements.statement_xml import statement_xml
 from postings.formats import FORMATS, csv_file
-from postings.queries.filters import BadFilter, check_names
+from postings.queries.filters import check_names, one_of
 from settlement.explaining.terms import CannotExplain
 
 _FORMAT_NAMES = ["json", "csv", "xml"]
@@ -36,10 +36,7 @@ def _responses(json: Any) -> dict[Any, Any]:
 
 def _format(request: Request, *others: str) -> str:
     check_names(request.query_params, ["format", *others])
-    name = request.query_params.get("format") or "json"
-    if name not in _FORMAT_NAMES:
-        raise BadFilter(f"format: {name!r} is not one of {', '.join(_FORMAT_NAMES)}")
-    return name
+    return one_of("format", request.query_params.get("format") or "json", _FORMAT_NAMES)
 
 
 def _file(content: bytes, stem: str, name: str) -> HttpResponse:
@@ -109,10 +106,8 @@ class Calendar(FileView):
     )
     def get(self, request: Request) -> HttpResponseBase:
         """When each of a month's Operating Days settles."""
-        name, month = (
-            _format(request, "month"),
-            calendar.parse_month(request.query_params.get("month")),
-        )
+        name = _format(request, "month")
+        month = calendar.parse_month(request.query_params.get("month"))
         entries = calendar.entries(month)
         if name == "json":
             return Response(serializers.CalendarSerializer({"results": entries}).data)

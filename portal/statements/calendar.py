@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from xml.etree.ElementTree import Element
 
-from django.utils import timezone
-
-from portal.statements.statement_xml import add, as_bytes
+from portal.xml_elements import add, as_bytes
 from postings.queries.filters import BadFilter, parse_day
 from settlement.market import clock
 from settlement.market.models import business_days
@@ -29,19 +27,15 @@ class Entry:
 def parse_month(text: str | None) -> date:
     """Its first day. Without one, this month's."""
     try:
-        day = parse_day(f"{text}-01") if text else clock.operating_day(timezone.now())
+        day = parse_day(f"{text}-01") if text else clock.today()
     except ValueError:
         raise BadFilter(f"month: {text!r} is not a month like 2026-06") from None
     return day.replace(day=1)
 
 
-def following(month: date) -> date:
-    return (month + clock.DAY * 31).replace(day=1)
-
-
 def entries(month: date) -> list[Entry]:
     """Every run on the calendar, and each Resettlement that has been ordered."""
-    calendar, last = business_days(), following(month) - clock.DAY
+    calendar, last = business_days(), clock.next_month(month) - clock.DAY
     runs = SettlementRun.objects.filter(day__range=(month, last)).order_by("sequence")
     known = list(runs.only("day", "market", "kind", "due_at", "finished_at"))
     found = []
@@ -87,7 +81,7 @@ def as_xml(found: list[Entry]) -> bytes:
             root,
             "SETTLEMENT_CALENDAR",
             SETTLEMENTTYPE=market + kind,
-            OPERATINGDATE=f"{entry.day:%m/%d/%Y}",
+            OPERATINGDATE=entry.day,
             BATCHDATE=due,
             POSTDATE=due,
         )

@@ -10,11 +10,12 @@ from portal.statements.finding import Found, find_row
 from postings.catalog import real_time_prices
 from postings.models import Posting
 from postings.report import Report
-from settlement.explaining.terms import ScedRun, Term
+from settlement.explaining.terms import RunTerms, Term
 from settlement.feeds.models import Submission
 from settlement.market import rules as dated
 from settlement.market.rules import Rules
 from settlement.runs.models import Market
+from settlement.wording import trimmed
 
 UNEXPLAINED = (
     "This figure cannot be opened now. Either its extract is not posted, or the rules or the"
@@ -56,7 +57,7 @@ def explain(user: Any, report: Report, parameters: Mapping[str, str]) -> Explana
     ids = {term.submission for figure in figures for term in figure.walk() if term.submission}
     real_time = run.market == Market.REAL_TIME if run else report.from_sced
     revisions = (_AMOUNT_REVISIONS if run else _PRICE_REVISIONS) if real_time else ()
-    floor = {dated.PRICE_FLOOR.name: f"{inputs.rules.value(dated.PRICE_FLOOR).normalize():f}"}
+    floor = {dated.PRICE_FLOOR.name: trimmed(inputs.rules.value(dated.PRICE_FLOOR))}
     floored = any("floor" in term.what.formula for figure in figures for term in figure.walk())
     return Explanation(
         found,
@@ -68,7 +69,7 @@ def explain(user: Any, report: Report, parameters: Mapping[str, str]) -> Explana
 
 
 def _version(revision: dated.Revision, rules: Rules) -> RuleVersion:
-    first_day = rules.first_days.get(revision.name, revision.first_day)
+    first_day = rules.first_day(revision)
     return RuleVersion(revision.name, revision.effect, first_day, rules.in_force(revision))
 
 
@@ -83,7 +84,7 @@ def _without_withdrawn(user: Any, term: Term) -> Term:
     )
 
 
-def _unless_withdrawn(user: Any, run: ScedRun, term: Term) -> Term:
+def _unless_withdrawn(user: Any, run: RunTerms, term: Term) -> Term:
     if term.feed not in _POSTED_IN:
         return term
     versions = Posting.objects.filter(report=_POSTED_IN[term.feed], period_start=run.time)

@@ -8,11 +8,17 @@ from typing import Any
 
 from django.http import Http404
 
-from portal.api.base import LARGEST_ID, bounded
 from portal.statements.links import explainable, naming
 from postings.catalog.settled import RUN
 from postings.models import Posting, in_span
-from postings.queries.filters import BadFilter, check_names, parse_moment, parsed
+from postings.queries.filters import (
+    LARGEST_ID,
+    BadFilter,
+    bounded,
+    check_names,
+    parse_moment,
+    parsed,
+)
 from postings.queries.one_posting import rows_of
 from postings.report import Report
 from settlement.feeds.reading import cells
@@ -82,4 +88,4 @@ def _period_start(report: Report, moment: datetime) -> datetime:
     kinds = {column.kind for column in report.table.columns if column.field == report.table.time}
     if Kind.INTERVAL in kinds:
         return clock.interval_start(moment)
-    return clock.interval_start(moment).replace(minute=0) if Kind.HOUR in kinds else moment
+    return clock.hour_start(moment) if Kind.HOUR in kinds else moment

@@ -1,5 +1,6 @@
 """A statement, as its posting has it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -70,9 +71,9 @@ class Statement:
         return cls(get_object_or_404(statements_for(user), pk=posting_id))
 
     @cached_property
-    def periods(self) -> list[datetime]:
-        step = clock.INTERVALS_PER_HOUR if self.hourly else 1
-        return clock.intervals_of(self.posting.day)[::step]
+    def periods(self) -> Sequence[datetime]:
+        day = self.posting.day
+        return clock.hours_of(day) if self.hourly else clock.intervals_of(day)
 
     @cached_property
     def charges(self) -> list[Charge]:

@@ -1,23 +1,12 @@
 """A statement in the layout of ERCOT's Statements.xsd."""
 
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from portal.statements.statement import Charge, Statement
+from portal.xml_elements import add, as_bytes
 from settlement.market import clock
 
 _LONGEST_NAME = 64
-
-
-def add(parent: Element, tag: str, **children: object) -> Element:
-    element = SubElement(parent, tag)
-    for name, value in children.items():
-        SubElement(element, name).text = str(value)
-    return element
-
-
-def as_bytes(root: Element) -> bytes:
-    indent(root)
-    return tostring(root, "utf-8", xml_declaration=True) + b"\n"
 
 
 def statement_xml(statement: Statement) -> bytes:
@@ -27,8 +16,8 @@ def statement_xml(statement: Statement) -> bytes:
         root,
         "AccountSection",
         MarketType=statement.market_type,
-        OperatingDay=f"{statement.posting.day:%m/%d/%Y}",
-        BatchDate=f"{clock.operating_day(statement.posting.posted_at):%m/%d/%Y}",
+        OperatingDay=statement.posting.day,
+        BatchDate=clock.operating_day(statement.posting.posted_at),
         StatementType=statement.run.kind,
         Channel=version,
         ParticipantName=" ".join(name.split())[:_LONGEST_NAME],

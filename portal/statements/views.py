@@ -126,7 +126,7 @@ def settlement_calendar(request: HttpRequest) -> HttpResponse:
     context = {
         "month": month,
         "earlier": month - clock.DAY,
-        "later": calendar.following(month),
+        "later": clock.next_month(month),
         "days": days,
     }
     return render(request, "statements/calendar.html", context)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from postings.queries.filters import BadFilter, parse_day, parsed
+from postings.queries.filters import BadFilter, bounded, parse_day, parsed
 from settlement.market import clock
 
 MOST_DAYS = 31
@@ -30,14 +30,12 @@ class Window:
             if clock.day_start(day) >= now:
                 raise BadFilter(f"day: {day} has not begun")
             return cls(clock.day_start(day), min(clock.day_end(day), now), now)
-        if days and days not in map(str, range(1, MOST_DAYS + 1)):
-            raise BadFilter(f"days: {days!r} is not a whole number from 1 to {MOST_DAYS}")
-        return cls(now - clock.DAY * int(days or 1), now, now)
+        return cls(now - clock.DAY * bounded("days", days or "1", (1, MOST_DAYS)), now, now)
 
     def step_of(self, moment: datetime) -> tuple[datetime, datetime]:
         """The hour that holds it, or in a long window the day."""
         if self.until - self.since <= _HOURLY_UP_TO:
-            hour = moment.replace(minute=0, second=0, microsecond=0)
+            hour = clock.hour_start(moment)
             return hour, hour + clock.HOUR
         day = clock.operating_day(moment)
         return clock.day_start(day), clock.day_end(day)

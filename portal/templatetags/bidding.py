@@ -7,9 +7,9 @@ from django import template
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from settlement import wording
 from settlement.bidding import hours
 from settlement.bidding.models import CreditWarning
-from settlement.formulas import bids
 from settlement.market import clock
 
 register = template.Library()
@@ -17,7 +17,7 @@ register = template.Library()
 
 @register.filter
 def dollars(amount: Decimal | None) -> str:
-    return "" if amount is None else bids.dollars(amount)
+    return "" if amount is None else wording.dollars(amount)
 
 
 @register.filter
@@ -44,11 +44,11 @@ def place(hour: datetime) -> int:
 @register.filter
 def not_ended(hour: datetime) -> datetime:
     """That hour, or the one under way if that is later."""
-    return max(hour, hours.hour_start(timezone.now()))
+    return max(hour, clock.hour_start(timezone.now()))
 
 
 @register.simple_tag
 def credit_warnings() -> QuerySet[CreditWarning]:
     """Those of Operating Days that have not begun."""
-    coming = CreditWarning.objects.filter(day__gt=clock.operating_day(timezone.now()))
+    coming = CreditWarning.objects.filter(day__gt=clock.today())
     return coming.select_related("counter_party").order_by("-id")

@@ -24,6 +24,21 @@ def moment(value: datetime) -> str:
     return f"{day(local)}, {local:%H:%M:%S %Z}"
 
 
+@register.filter
+def to_the_minute(value: datetime | None) -> str:
+    return f"{value.astimezone(clock.CENTRAL):%Y-%m-%d %H:%M %Z}" if value else ""
+
+
+@register.filter
+def to_the_second(value: datetime) -> str:
+    return clock.label(value)
+
+
+@register.filter
+def time_of_day(value: datetime) -> str:
+    return f"{value.astimezone(clock.CENTRAL):%H:%M:%S %Z}"
+
+
 def span(start: datetime, end: datetime) -> str:
     first, last = start.astimezone(clock.CENTRAL), end.astimezone(clock.CENTRAL)
     if end - start <= clock.SECOND:

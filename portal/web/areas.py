@@ -29,7 +29,7 @@ def area(request: HttpRequest, area: str) -> HttpResponse:
     for report in sorted(listed, key=lambda report: (_group(report), report.title)):
         groups[_group(report)[1]].append((report, newest.get(report.slug)))
     context = {"area": area, "readers": _READERS[Area(area)], "groups": list(groups.items())}
-    return render(request, "area.html", context)
+    return render(request, "web/area.html", context)
 
 
 def _group(report: Report) -> tuple[int, str]:

@@ -6,14 +6,13 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.urls import reverse
-from django.utils import timezone
 
 from portal.templatetags import times
 from portal.web.context import Link
 from postings.catalog import periodic, uplift
 from postings.queries.rows import Rows
 from postings.report import Report
-from settlement.figures.four_cp import unsettled
+from settlement.figures.four_cp import last_summer, unsettled
 from settlement.market import clock
 
 _MOST_PARTS = 10
@@ -105,7 +104,7 @@ _PAGES: dict[Report, tuple[str, str]] = {
 
 
 def in_place_of_lines(rows: Rows) -> dict[str, Any] | None:
-    """For `bars.html`. None for a report that has the usual chart."""
+    """For `web/bars.html`. None for a report that has the usual chart."""
     report = rows.query.report
     if report in _PAGES:
         return {"own_page": Link(_PAGES[report][0], reverse(_PAGES[report][1]))}
@@ -115,8 +114,7 @@ def in_place_of_lines(rows: Rows) -> dict[str, Any] | None:
     if len(page.rows) and not page.next_cursor:
         return {"bar_charts": _CHARTS[report](page.rows.to_pylist())}
     if report is periodic.FOUR_CP and not rows.any_posted:
-        today = clock.operating_day(timezone.now())
-        asked = clock.operating_day(rows.query.start) if rows.query.start else today
-        year = min(asked.year, today.year - (today.month < 10))
+        asked = clock.operating_day(rows.query.start) if rows.query.start else clock.today()
+        year = min(asked.year, last_summer())
         return {"summer": year, "unsettled": unsettled(year)}
     return {}

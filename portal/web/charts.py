@@ -105,6 +105,12 @@ def sparkline(line: Line, first: int, last: int) -> str:
     return _path(line, _Scale(first, last), _Scale(max(values) + 0.01, min(values) - 0.01))
 
 
+def round_step(least: float) -> float:
+    """The smallest step of 1, 2 or 5 times a power of ten that is as large."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(n * power for n in (1, 2, 5, 10) if n * power >= least)
+
+
 def _moment(seconds: int) -> datetime:
     return datetime.fromtimestamp(seconds, UTC)
 
@@ -139,9 +145,7 @@ def _levels(low: float, high: float) -> dict[float, str]:
     """Round values that enclose these, with their labels."""
     if low == high:
         low, high = low - bool(low), high + 1
-    rough = (high - low) / _VALUE_TICKS
-    power = math.floor(math.log10(rough))
-    step = next(step for n in (1, 2, 5, 10) if (step := n * 10.0**power) >= rough)
+    step = round_step((high - low) / _VALUE_TICKS)
     places = max(0, -math.floor(math.log10(step)))
     steps = range(math.floor(low / step), math.ceil(high / step) + 1)
     return {n * step: f"{n * step:,.{places}f}" for n in steps}

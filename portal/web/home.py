@@ -57,7 +57,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "inbox": _inbox(user, reports),
         "missing": missing(reports, now).filter(deadline__gte=now - clock.DAY).count(),
     }
-    return render(request, "home.html", context)
+    return render(request, "web/home.html", context)
 
 
 def _last_day(report: Report) -> RowQuery | None:

@@ -14,7 +14,7 @@ from portal.web.errors import explains_bad_filters
 from portal.web.tables import table_of
 from postings.models import Posting, PostingQuerySet, in_span
 from postings.queries.differences import differences
-from postings.queries.filters import BadFilter, check_names, parse_day, parsed
+from postings.queries.filters import bounded, check_names, parse_day, parsed
 from postings.queries.one_posting import rows_of
 from settlement.market import clock
 
@@ -27,7 +27,8 @@ _MOST_PAGES = 1_000_000
 def listing(request: HttpRequest, slug: str) -> HttpResponse:
     report = report_or_404(request.user, slug)
     check_names(request.GET, ["day", "page"])
-    text, page = request.GET.get("day"), parsed("page", request.GET.get("page") or "1", _page)
+    page = bounded("page", request.GET.get("page") or "1", (1, _MOST_PAGES))
+    text = request.GET.get("day")
     day = parsed("day", text, parse_day) if text else None
     span = (clock.day_start(day), clock.day_end(day)) if day else (None, None)
     postings = Posting.objects.announced_to(request.user).filter(in_span(report, *span))
@@ -40,13 +41,7 @@ def listing(request: HttpRequest, slug: str) -> HttpResponse:
         "newer": page - 1,
         "older": page + 1 if len(found) > _POSTINGS_SHOWN else 0,
     }
-    return render(request, "postings.html", context)
-
-
-def _page(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 8 and 0 < int(text) <= _MOST_PAGES):
-        raise BadFilter(f"{text!r} is not a page number")
-    return int(text)
+    return render(request, "web/postings.html", context)
 
 
 @require_safe
@@ -70,14 +65,13 @@ def posting(request: HttpRequest, id: int) -> HttpResponse:
         context |= _content(found, visible)
         if before := readable.get(found.replaces_id):
             context["differences"] = differences(before, found, _CHANGES_SHOWN)
-    return render(request, "posting.html", context)
+    return render(request, "web/posting.html", context)
 
 
 def _content(posting: Posting, visible: PostingQuerySet) -> dict[str, Any]:
     """Its first rows, or all the files that it holds."""
-    report, table = posting.declaration, posting.declaration.table
+    report = posting.declaration
     rows = rows_of(posting, None if report.packed else _ROWS_SHOWN)
     if report.packed:
         return {"documents": documents(report, rows, visible.filter(pk=posting.pk))}
-    columns = [table.by_header[header] for header in posting.layout.split(",")]
-    return {"table": table_of(rows, columns)}
+    return {"table": table_of(rows, posting.columns)}

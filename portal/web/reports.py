@@ -25,7 +25,7 @@ from postings.catalog import BUNDLE_OF
 from postings.formats import FORMATS
 from postings.models import Duty, Posting
 from postings.queries import series
-from postings.queries.filters import BadFilter, RowQuery, parse_query
+from postings.queries.filters import BadFilter, RowQuery, one_of, parse_query
 from postings.queries.notices import Absence, Notice, notices, shares_duties, why_empty
 from postings.queries.plotting import plot_choices
 from postings.queries.rows import Rows, postings_for
@@ -68,7 +68,7 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
         context |= _chart(rows, absent, parameters) | _table(request.user, rows, parameters, order)
     except BadFilter as error:
         context |= {"error": error, "form": filter_form(declared, parameters, None, staff)}
-        return render(request, "report.html", context, status=400)
+        return render(request, "web/report.html", context, status=400)
     note_read(request, declared)
     postings = postings_for(request.user, query).select_related("recipient", "run")
     overdue = [notice for notice in absent if notice.state is not Absence.NOT_YET_DUE]
@@ -80,7 +80,7 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
         "postings": postings.order_by("-period_start", "-id")[:_POSTINGS_SHOWN],
     }
     context |= _days(query, parameters) | _downloads(request, declared, parameters)
-    return render(request, "report.html", context)
+    return render(request, "web/report.html", context)
 
 
 def _latest_days(user: Any, report: Report) -> dict[str, str]:
@@ -105,10 +105,7 @@ def _order(query: RowQuery, parameters: QueryDict) -> str:
     schedule = query.report.schedule
     under_way = schedule.urgent and (query.start or now) <= now <= (query.end or now)
     newest = under_way or schedule.snapshot or query.report.packed
-    order = parameters.get("order") or ("newest" if newest else "oldest")
-    if order not in _ORDERS:
-        raise BadFilter(f"order: {order!r} is not one of {', '.join(_ORDERS)}")
-    return order
+    return one_of("order", parameters.get("order") or ("newest" if newest else "oldest"), _ORDERS)
 
 
 def _chart(rows: Rows, absent: list[Notice], parameters: QueryDict) -> dict[str, Any]:

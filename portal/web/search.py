@@ -46,7 +46,7 @@ def search(request: HttpRequest) -> HttpResponse:
         "names": shown,
         "more_names": len(names) > len(shown),
     }
-    return render(request, "search.html", context)
+    return render(request, "web/search.html", context)
 
 
 def _words(text: str) -> list[str]:

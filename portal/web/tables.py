@@ -1,4 +1,4 @@
-"""A report's rows as `rows_table.html` shows them."""
+"""A report's rows as `web/rows_table.html` shows them."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

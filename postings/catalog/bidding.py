@@ -9,57 +9,53 @@ import pandas as pd
 from postings.areas import Area, Role
 from postings.report import Job, Report
 from postings.schedules import bidding as schedules
-from settlement.bidding.accounts import Account, history_day, terms_on
+from settlement.bidding.credit_accounts import Account, history_day, terms_on
 from settlement.bidding.history import History
 from settlement.bidding.models import Batch, in_dollars
 from settlement.bidding.reminders import reminders
 from settlement.feeds.catalog.day_ahead_prices import DAM_POINT_PRICES
-from settlement.figures.inputs import Figures, listed
+from settlement.figures.inputs import Figures
 from settlement.formulas.credit_book import OBLIGATION, BidKind
 from settlement.market import clock
-from settlement.tables.columns import Column, Kind, Table, number
+from settlement.tables.columns import Column, Kind, Table, amount
 from settlement.tables.common import QSE, RESOURCE, second_timestamp, timestamp
-
-
-def _dollars(field: str, header: str, description: str, **options: bool) -> Column:
-    return number(field, header, description, "$", places=2, **options)
-
+from settlement.wording import listed
 
 _PARTY = (
     Column("name", "CounterPartyName", "The Counter-Party."),
     Column("duns", "Duns", "Its DUNS number."),
-    _dollars("credit_limit", "CreditLimit", "Its limit for the Day-Ahead Market."),
+    amount("credit_limit", "CreditLimit", "Its limit for the Day-Ahead Market."),
 )
 _SHORT_NAME = Column("counter_party", "CounterParty", "Its short name.", query_only=True)
-_REMAINING = _dollars("remaining", "RemainingCredit", "The limit less the exposure.")
+_REMAINING = amount("remaining", "RemainingCredit", "The limit less the exposure.")
 _RUN = timestamp("run_time", "DAMExecutionDate", "When the report was run")[0]
 
 # ERCOT's layout has no column for the two types that RTC added, so each is inside its nearest.
 _TYPES: dict[Column, tuple[str, ...]] = {
-    _dollars("bids", "EOCBid", "DAM Energy Bids and Energy Bid Curves."): (
+    amount("bids", "EOCBid", "DAM Energy Bids and Energy Bid Curves."): (
         BidKind.ENERGY_BID,
         BidKind.BID_CURVE,
     ),
-    _dollars("offers", "EOCOffer", "DAM Energy-Only Offers."): (BidKind.ENERGY_OFFER,),
-    _dollars("ptp", "PTPBid", "PTP Obligation bids."): (BidKind.PTP_BID,),
-    _dollars("linked", "PTPWithALinkToOffer", "PTP Obligation bids with Links to an Option."): (
+    amount("offers", "EOCOffer", "DAM Energy-Only Offers."): (BidKind.ENERGY_OFFER,),
+    amount("ptp", "PTPBid", "PTP Obligation bids."): (BidKind.PTP_BID,),
+    amount("linked", "PTPWithALinkToOffer", "PTP Obligation bids with Links to an Option."): (
         BidKind.PTP_LINKED_BID,
     ),
-    _dollars("supply", "TPO", "Three-Part Supply Offers and Energy Bid/Offer Curves."): (
+    amount("supply", "TPO", "Three-Part Supply Offers and Energy Bid/Offer Curves."): (
         BidKind.THREE_PART_OFFER,
         BidKind.BID_OFFER_CURVE,
     ),
-    _dollars("obligations", "ASObl", "Obligations not self-arranged, and Only Offers."): (
+    amount("obligations", "ASObl", "Obligations not self-arranged, and Only Offers."): (
         OBLIGATION,
         BidKind.AS_ONLY_OFFER,
     ),
-    _dollars("self_arranged", "ASSelf", "Negative Self-Arranged Ancillary Service Quantities."): (
+    amount("self_arranged", "ASSelf", "Negative Self-Arranged Ancillary Service Quantities."): (
         BidKind.SELF_ARRANGED,
     ),
-    _dollars("storage", "EnergyBidOfferCurve", "The part of TPO from these.", query_only=True): (
+    amount("storage", "EnergyBidOfferCurve", "The part of TPO from these.", query_only=True): (
         BidKind.BID_OFFER_CURVE,
     ),
-    _dollars("only_offers", "ASOnlyOffer", "The part of ASObl from these.", query_only=True): (
+    amount("only_offers", "ASOnlyOffer", "The part of ASObl from these.", query_only=True): (
         BidKind.AS_ONLY_OFFER,
     ),
 }
@@ -158,7 +154,7 @@ CREDIT_EXPOSURE = Report(
             Column("day", "DeliveryDate", "The Operating Day.", Kind.DELIVERY_DATE),
             *_PARTY,
             _REMAINING,
-            _dollars("exposure", "DAMExposure", "The sum of the next seven. Negative reduces it."),
+            amount("exposure", "DAMExposure", "The sum of the next seven. Negative reduces it."),
             *_TYPES,
             _SHORT_NAME,
         ),

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from django.utils import timezone
 
 from postings.areas import Area
 from postings.formats import csv_file
@@ -16,7 +15,6 @@ from postings.schedules.calendar import OnChange
 from settlement.changes import Change
 from settlement.feeds import store
 from settlement.feeds.catalog.network import BUS_MAP, BUS_MAP_COMPANIONS
-from settlement.feeds.feed import Feed
 from settlement.market import clock
 from settlement.tables.ranks import in_key_order
 
@@ -39,14 +37,10 @@ class _OnEachStartDate(OnChange):
     """When the map changes, and again on each day that a row dated ahead takes over."""
 
     def shown_by(self, change: Change) -> list[Period]:
-        today = clock.operating_day(timezone.now())
-        days = _stored(BUS_MAP)["start_date"].unique().drop_null().to_pylist()
+        today = clock.today()
+        days = store.current(BUS_MAP)["start_date"].unique().drop_null().to_pylist()
         ahead = [self.period_at(clock.day_start(day)) for day in sorted(days) if day > today]
         return [*super().shown_by(change), *ahead]
-
-
-def _stored(feed: Feed) -> pa.Table:
-    return store.read(feed, store.slices_of(feed, None, None))
 
 
 def _in_force(buses: pa.Table, day: date) -> pa.Table:
@@ -57,7 +51,7 @@ def _in_force(buses: pa.Table, day: date) -> pa.Table:
 
 def _files(day: date) -> Iterator[tuple[str, Iterator[bytes]]]:
     for feed, stem in _FILES.items():
-        rows = _in_force(_stored(feed), day) if feed is BUS_MAP else _stored(feed)
+        rows = _in_force(store.current(feed), day) if feed is BUS_MAP else store.current(feed)
         if len(rows):
             columns = feed.table.without("start_date").columns
             text = csv_file.write(BUS_MAP_ZIP, columns, [in_key_order(rows, feed.table)])

@@ -15,7 +15,6 @@ from settlement.feeds.catalog.periodic import (
     AS_OF,
     BLOCK_LOAD_TRANSFERS,
     COMPETITIVE_UDG,
-    DSP,
     NETWORK_LOADS,
     NOIE_FUELS,
 )
@@ -25,7 +24,7 @@ from settlement.market.models import rules_on
 from settlement.market.rules import ANNUAL_UDG
 from settlement.runs.missing import MissingInput
 from settlement.tables.columns import Column, Kind, Table, number
-from settlement.tables.common import LOAD_ZONE, by_interval
+from settlement.tables.common import DSP, LOAD_ZONE, by_interval
 from settlement.udg import figures, forms
 from settlement.udg.obligations import quarter_ends
 

@@ -14,6 +14,7 @@ from settlement.figures.owners import with_control
 from settlement.registry.kinds import ResourceType
 from settlement.registry.models import Resource
 from settlement.tables.columns import Column, Kind, Table
+from settlement.tables.frames import with_column
 
 _TYPES: dict[str, str] = {
     ResourceType.GEN: "Generation",
@@ -39,7 +40,7 @@ def _resources(job: Job) -> Figures:
     undispatched = pc.equal(rows["kind"], ResourceType.LR.value)
     for field in ("dme_name", "dme_duns"):
         named = pc.if_else(undispatched, pa.scalar(None, pa.string()), rows[field])
-        rows = rows.set_column(rows.column_names.index(field), field, named)
+        rows = with_column(rows, field, named)
     return span.figures(rows.append_column("day", pa.repeat(span.start, len(rows))))
 
 

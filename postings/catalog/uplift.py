@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from django.utils import timezone
 
 from postings.areas import Area
 from postings.report import Job, Report
@@ -17,7 +16,7 @@ from settlement.formulas import uplift
 from settlement.formulas.exact import Exact
 from settlement.market import clock
 from settlement.market.bank_days import bank_business_day_after
-from settlement.tables.columns import Column, Kind, Table, number
+from settlement.tables.columns import Column, Kind, Table, amount, number
 from settlement.uplift.issuing import issue_due
 from settlement.uplift.models import InvoiceSet, set_changed
 
@@ -35,7 +34,7 @@ Rows = Iterator[dict[str, Any]]
 
 def _build(rows_of: Callable[[InvoiceSet, dict], Rows], job: Job) -> Figures:
     """A set is issued when it is first built, so that its Run Date is the day it is posted."""
-    issue_due(clock.operating_day(timezone.now()))
+    issue_due(clock.today())
     found, start = InvoiceSet.objects.get(scheduled_on=job.inputs.day), job.starts[0]
     if not found.issued:
         set_changed.send(InvoiceSet, invoice_set=found)  # So that it is tried again on its day.
@@ -77,10 +76,6 @@ def _activity(found: InvoiceSet, invoice: dict) -> Rows:
             yield {"determinant": name, "term": term, "mwh": mwh, "counted": counted}
 
 
-def _dollars(field: str, header: str, description: str) -> Column:
-    return number(field, header, description, "$", places=2)
-
-
 INVOICES = Report(
     slug="uplift-invoices",
     title="Default Uplift Invoices",
@@ -95,7 +90,7 @@ INVOICES = Report(
             *_HEAD,
             Column("name", "RecipientName", "The Invoice Recipient's name."),
             Column("duns", "RecipientID", "Its ERCOT identifier: its DUNS."),
-            _dollars("amount", "NetAmountDue", "What it owes."),
+            amount("amount", "NetAmountDue", "What it owes."),
             Column("run_on", "RunDate", "When the invoice was issued.", Kind.DATE),
             Column("reference", "UpliftReference", "The amount uplifted, and the set's number."),
             Column("pay_by", "PaymentDate", "When it must be paid.", Kind.DATE),
@@ -107,16 +102,16 @@ INVOICES = Report(
             Column("routing_number", "RoutingNumber", "For a wire transfer."),
             Column("overdue_terms", "OverdueTerms", "What applies to a late payment."),
             Column("short_paid_on", "ShortPayDate", "The month's last short-pay.", Kind.DATE),
-            _dollars("short_paid", "ShortPaid", "The month's short-pays."),
-            _dollars("plan", "PaymentPlan", "What payment plans are expected to bring."),
-            _dollars("uplifted", "PreviousUplifts", "What earlier sets charged."),
-            _dollars("set_amount", "SetAmount", "What this set charges the whole market."),
+            amount("short_paid", "ShortPaid", "The month's short-pays."),
+            amount("plan", "PaymentPlan", "What payment plans are expected to bring."),
+            amount("uplifted", "PreviousUplifts", "What earlier sets charged."),
+            amount("set_amount", "SetAmount", "What this set charges the whole market."),
             Column("activity_month", "ActivityMonth", "The month before the default."),
             Column("counter_party", "CounterParty", "The recipient's."),
             Column("term", "WinningTerm", "The greatest term of that Counter-Party's MMA."),
             number("mwh", "ContributedMWh", "The recipient's own part of that term.", "MWh"),
             number("total_mwh", "MMATOT", "The sum of every Counter-Party's MMA.", "MWh"),
-            _dollars("remainder", "Remainder", "A cent that makes the set sum to its amount."),
+            amount("remainder", "Remainder", "A cent that makes the set sum to its amount."),
         ),
         key=("start", "participant"),
     ),

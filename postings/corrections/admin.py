@@ -50,7 +50,7 @@ class CorrectionAdmin(RecordAdmin):
             ],
             "form": form if correction.state == State.FOR_STAFF else None,
         }
-        return render(request, "admin/correction.html", context)
+        return render(request, "admin/corrections/correction.html", context)
 
     def _decide(self, request: Any, correction: Correction, form: ApprovalForm) -> bool:
         """Says whether the request is dealt with, so that the form need not be shown again."""

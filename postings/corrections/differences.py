@@ -108,7 +108,7 @@ class Differences:
         """The intervals a day at a time; or in a large market, to bound memory, an hour."""
         slices = Slice.objects.filter(feed=BUS_LMP.name, day=self.correction.day)
         large = sum(slices.values_list("row_count", flat=True)) > _ROWS_AT_ONCE
-        key = (lambda start: start.replace(minute=0)) if large else clock.operating_day
+        key = clock.hour_start if large else clock.operating_day
         return [list(batch) for _, batch in groupby(self.intervals, key)]
 
     def _inputs(self, moment: datetime) -> tuple[Inputs, Inputs]:

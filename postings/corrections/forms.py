@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import Any
 
 from django import forms
-from django.utils import timezone
 
 from postings.corrections.models import Correction
 from settlement.market import clock
@@ -30,7 +29,7 @@ class ApprovalForm(forms.Form):
         self.correction = correction
 
     def clean(self) -> None:
-        day, today = self.correction.day, clock.operating_day(timezone.now())
+        day, today = self.correction.day, clock.today()
         notice, decision = (self.cleaned_data.get(name) for name in ("notice_day", "decision_day"))
         if decision and not max(day, notice or day) <= decision <= today:
             self.add_error("decision_day", "It must lie between the notice and today.")

@@ -20,7 +20,8 @@ from settlement.feeds.models import Slice, sced_runs_around
 from settlement.market import clock
 from settlement.market.models import business_days
 from settlement.runs.calendar import QUIET, prices_final_at
-from settlement.runs.models import Market, SettlementRun
+from settlement.runs.latest import latest_runs
+from settlement.runs.models import Market
 from settlement.tables import files
 
 # A gap must be confirmed before a run carries further than an hour; a day is ample.
@@ -77,7 +78,7 @@ def _changes(feed: Feed, day: date, span: tuple[datetime, datetime], rows: pa.Ta
     numbered = rows.append_column("row", pa.array(np.arange(len(rows))))
     numbered = numbered.filter(pc.is_in(rows[time], pa.array(posted, rows[time].type)))
     prices = list(PRICE_FEEDS[feed].fields)
-    old = store.read(feed, store.slices_of(feed, *span), *span).select(key + prices)
+    old = store.current(feed, *span).select(key + prices)
     both = numbered.select([*key, *prices, "row"]).join(
         old, key, None, "inner", right_suffix="_old"
     )
@@ -94,7 +95,7 @@ def _changes(feed: Feed, day: date, span: tuple[datetime, datetime], rows: pa.Ta
 
 def _posted(feed: Feed, market: Market, day: date, times: list[datetime]) -> list[datetime]:
     """Those of `times` that a posted or settled price rests on."""
-    if SettlementRun.objects.filter(day=day, market=market, state="done").exists():
+    if latest_runs(day, day, market):
         return times
     slugs = [each.corrects.slug for each in SUBTYPES if each.market == market and each.settles]
     postings = Posting.objects.current().filter(report__in=slugs, day__in=[day, day + clock.DAY])

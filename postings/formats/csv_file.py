@@ -30,6 +30,11 @@ def write(
         yield cells.joined([*pieces, last], ",")
 
 
+def as_posted(report: Report, layout: Sequence[Column], *batches: pa.Table) -> bytes:
+    """The file in a posting's zip, which has only ERCOT's columns."""
+    return b"".join(write(report, [column for column in layout if not column.query_only], batches))
+
+
 def _cells(rows: pa.Table, column: Column) -> pa.Array:
     text = cells.text(rows, column)
     return _kept_as_text(text) if column.kind is Kind.TEXT else text

@@ -5,6 +5,7 @@ import zipfile
 from datetime import datetime
 
 from postings.models import Duty
+from postings.packing import zip_entry
 from settlement.market import clock
 from settlement.registry.models import Participant
 
@@ -15,11 +16,9 @@ def zip_csv(
     """The zip's name and bytes."""
     local = posted_at.astimezone(clock.CENTRAL)
     name = f"{_head(duty, recipient, local)}.{_friendly_name(duty, local)}.csv"
-    member = zipfile.ZipInfo(name, local.timetuple()[:6])
-    member.external_attr = 0o644 << 16
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(member, text, zipfile.ZIP_DEFLATED, compresslevel=3)
+        archive.writestr(zip_entry(name, posted_at), text)
     return archive_name(duty, recipient, posted_at, "_csv"), buffer.getvalue()
 
 

@@ -35,8 +35,7 @@ class Differences:
 def differences(before: Posting, after: Posting, most: int) -> Differences:
     """The caller has both from `visible_to`."""
     table = after.declaration.table
-    headers = dict.fromkeys([*after.layout.split(","), *before.layout.split(",")])
-    columns = [table.by_header[header] for header in headers]
+    columns = list(dict.fromkeys([*after.columns, *before.columns]))
     (old, old_parameters), (new, new_parameters) = (
         source(table, [row_file(posting)]) for posting in (before, after)
     )

@@ -1,18 +1,19 @@
 """A row query, read from URL parameters. The filters come from the report's own columns."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from typing import Any
 
 from postings.report import Report
 from settlement.feeds.reading import cells
+from settlement.feeds.reading.dates import YEARS
 from settlement.market import clock
 from settlement.tables.columns import Column, Kind
 
 _RANGED = (Kind.NUMBER, Kind.INTEGER, Kind.HOUR, Kind.INTERVAL)
-_YEARS = range(1990, 2200)
 
+LARGEST_ID = 2**63 - 1
 COMMON_FILTERS = {
     "day": "An Operating Day, as 2026-06-10.",
     "day_from": "The first Operating Day.",
@@ -121,6 +122,19 @@ def _condition(name: str, texts: list[str], column: Column, operator: str) -> Co
     return Condition(column, operator, tuple(dict.fromkeys(values)))
 
 
+def bounded(name: str, text: str, bounds: Sequence[int]) -> int:
+    least, most = bounds
+    if not (text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most):
+        raise BadFilter(f"{name}: {text!r} is not a whole number from {least} to {most}")
+    return int(text)
+
+
+def one_of(name: str, text: str, choices: Collection[str]) -> str:
+    if text not in choices:
+        raise BadFilter(f"{name}: {text!r} is not one of {', '.join(choices)}")
+    return text
+
+
 def parse_switch(text: str) -> bool:
     if text.lower() not in ("true", "false"):
         raise ValueError(f"{text!r} is neither true nor false")
@@ -135,7 +149,7 @@ def parse_day(text: str) -> date:
             day = datetime.strptime(text, "%m/%d/%Y").date()
         except ValueError:
             day = date.min
-    if day.year not in _YEARS:
+    if day.year not in YEARS:
         raise ValueError(f"{text!r} is not a day like 2026-06-10")
     return day
 
@@ -147,6 +161,6 @@ def parse_moment(text: str) -> datetime:
         moment = datetime.fromisoformat(f"{head}+{tail}" if space and ":" in head else text)
     except ValueError:
         moment = datetime.min
-    if moment.year not in _YEARS:
+    if moment.year not in YEARS:
         raise ValueError(f"{text!r} is not a time like 2026-06-10T14:00 or 2026-06-10T19:00Z")
     return moment.astimezone(UTC) if moment.tzinfo else clock.from_wall_clock(moment, None)

@@ -124,15 +124,8 @@ class Rows:
         conditions, table = (*self.query.conditions, *further), self._table
         used = {table.time, *fields, *(condition.column.field for condition in conditions)}
         sql, parameters = source(table, files, used=used)
-        where = ["true"]
-        for operator, bound in ((">=", self.query.start), ("<", self.query.end)):
-            if bound:
-                where.append(f'"{self._table.time}" {operator} ?')
-                parameters.append(bound)
-        for condition in conditions:
-            where.append(condition_sql(condition))
-            parameters += condition.values
-        return f"FROM {sql} WHERE {' AND '.join(where)}", parameters
+        where, values = where_sql(self.query, further)
+        return f"FROM {sql} {where}", [*parameters, *values]
 
     def _columns(self) -> tuple[Column, ...]:
         """The postings' own layout; across a change of layout, all their columns."""
@@ -143,7 +136,7 @@ class Rows:
         if layouts:
             headers = {header for layout in layouts for header in layout.split(",")}
             return tuple(column for header, column in by_header.items() if header in headers)
-        day = clock.operating_day(self.query.start or datetime.now(clock.CENTRAL))
+        day = clock.operating_day(self.query.start) if self.query.start else clock.today()
         return self._table.layout(rules_on(day))
 
     def _chunks(self, rows: int) -> Iterator[list[RowFile]]:
@@ -210,6 +203,16 @@ def value_sql(column: Column) -> str:
     return _EXPRESSIONS.get(column.kind, "{0}").format(f'"{column.field}"')
 
 
-def condition_sql(condition: Condition) -> str:
-    marks = ", ".join("?" * len(condition.values))
-    return f"{value_sql(condition.column)} {condition.operator} ({marks})"
+def where_sql(query: RowQuery, further: Sequence[Condition] = ()) -> tuple[str, list]:
+    """The WHERE clause of a query's span and conditions, with its parameters."""
+    time = query.report.table.time
+    tests, values = ["true"], []
+    for operator, bound in ((">=", query.start), ("<", query.end)):
+        if bound:
+            tests.append(f'"{time}" {operator} ?')
+            values.append(bound)
+    for condition in (*query.conditions, *further):
+        marks = ", ".join("?" * len(condition.values))
+        tests.append(f"{value_sql(condition.column)} {condition.operator} ({marks})")
+        values += condition.values
+    return f"WHERE {' AND '.join(tests)}", values

@@ -108,7 +108,7 @@ class Daily(_Calendar):
         day = clock.operating_day(moment)
         due_at = clock.central_time(day + clock.DAY * self.days, self.opens.hour, self.opens.minute)
         if self.hourly:
-            start = moment.replace(minute=0, second=0, microsecond=0).astimezone(UTC)
+            start = clock.hour_start(moment)
             return Period(start, start + clock.HOUR, due_at)
         return Period(clock.day_start(day), clock.day_end(day), due_at)
 
@@ -152,7 +152,7 @@ class Monthly(_Calendar):
 
     def period_at(self, moment: datetime) -> Period:
         first = clock.operating_day(moment).replace(day=1)
-        end = clock.day_start((first + self.longest_period).replace(day=1))
+        end = clock.day_start(clock.next_month(first))
         return Period(clock.day_start(first), end, end)
 
     def file_stamp(self, period: Period) -> str:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from settlement.bidding import hours
 from settlement.bidding.fleet import Unit, fleet, real_time_cap
 from settlement.bidding.kinds import CURVE_OF
 from settlement.bidding.models import Bid
-from settlement.bidding.standing import Standing, accepted_bids, standing_plans
+from settlement.bidding.standing import Standing, accepted_curves, standing_plans
 from settlement.formulas import proxies
 from settlement.formulas.bids import Pair
 from settlement.formulas.credit_book import BidKind
@@ -38,14 +37,14 @@ class HourCurve:
 
 def curves_for_sced(qse: Participant | None, day: date, now: datetime) -> Iterator[HourCurve]:
     """By Resource and hour. An hour that has ended has the curve that it ended with."""
-    standing = Standing(accepted_bids(day, qse).filter(kind__in=set(CURVE_OF.values())))
+    standing = Standing(accepted_curves(day, qse))
     plans = standing_plans(qse, clock.day_start(day) - _PLAN_CARRIES, clock.day_end(day))
     cap = real_time_cap(rules_on(day))
     for unit in fleet(qse, day).values():
         if not (kind := CURVE_OF.get(unit.rating.resource_type)):
             continue
         planned = plans.get((unit.qse, unit.name), {})
-        for hour in hours.hours_of(day):
+        for hour in clock.hours_of(day):
             at = min(now, hour + clock.HOUR - clock.SECOND)
             bid = standing.in_force((unit.qse, kind, unit.name), hour, at)
             plan = _expected(unit, planned, hour)

@@ -11,6 +11,7 @@ from settlement.bidding.kinds import NAMING, SHAPES
 from settlement.formulas.bids import Pair
 from settlement.formulas.credit_book import BidKind
 from settlement.formulas.plans import PlanHour
+from settlement.wording import trimmed
 
 NAME_LENGTH = 64
 COSTS = ("startup_hot", "startup_intermediate", "startup_cold", "minimum_energy")
@@ -82,4 +83,4 @@ def curve_cell(pairs: Iterable[Pair]) -> str:
 
 
 def _text(number: Decimal | None) -> str:
-    return "" if number is None else f"{(number + 0).normalize():f}"
+    return "" if number is None else trimmed(number + 0)

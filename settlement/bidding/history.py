@@ -10,7 +10,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.bidding.hours import hours_of
 from settlement.feeds import store
 from settlement.feeds.catalog.awards import DAM_ENERGY_AWARDS
 from settlement.feeds.catalog.day_ahead_prices import DAM_MCPCS, DAM_POINT_PRICES
@@ -86,7 +85,7 @@ class History:
         self, today: date, points: Collection[str] = (), posted: RealTimePrices | None = None
     ) -> None:
         self.days = clock.days_between(today - clock.DAY * credit.HISTORY_DAYS, today - clock.DAY)
-        self._starts = [hour for day in self.days for hour in hours_of(day)]
+        self._starts = [hour for day in self.days for hour in clock.hours_of(day)]
         self._span = (clock.day_start(self.days[0]), clock.day_start(today))
         self._points, self._posted = points, posted
 
@@ -141,4 +140,4 @@ class History:
 
     def _read(self, feed: Feed, **only: Collection[str]) -> pa.Table:
         start, end = self._span
-        return store.read(feed, store.slices_of(feed, start, end), start, end, **only)
+        return store.current(feed, start, end, **only)

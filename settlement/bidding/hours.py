@@ -1,9 +1,7 @@
-"""An Operating Day's hours, and the times at which its markets close."""
+"""Hours as bids name them, and the times at which an Operating Day's markets close."""
 
-from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from functools import lru_cache
-from itertools import groupby
 
 from settlement.market import clock
 
@@ -13,18 +11,8 @@ _DAM_CLOSES = 10
 
 
 @lru_cache(256)
-def hours_of(day: date) -> tuple[datetime, ...]:
-    """The starts of its 23, 24 or 25 hours."""
-    return tuple(clock.intervals_of(day)[:: clock.INTERVALS_PER_HOUR])
-
-
-@lru_cache(256)
 def endings_of(day: date) -> tuple[int, ...]:
-    return tuple(map(clock.hour_ending, hours_of(day)))
-
-
-def hour_start(moment: datetime) -> datetime:
-    return moment.replace(minute=0, second=0, microsecond=0)
+    return tuple(map(clock.hour_ending, clock.hours_of(day)))
 
 
 def place_of(hour: datetime) -> int:
@@ -50,14 +38,6 @@ def next_dam_day(now: datetime) -> date:
     """The first Operating Day whose Day-Ahead Market is still open."""
     tomorrow = clock.operating_day(now) + clock.DAY
     return tomorrow if now < dam_close(tomorrow) else tomorrow + clock.DAY
-
-
-def runs(hours: Iterable[datetime]) -> Iterator[tuple[datetime, datetime]]:
-    """The first and last of each unbroken stretch."""
-    numbered = enumerate(sorted(hours))
-    for _, stretch in groupby(numbered, lambda pair: pair[1] - clock.HOUR * pair[0]):
-        found = [hour for _, hour in stretch]
-        yield found[0], found[-1]
 
 
 def ending(hour: datetime) -> str:

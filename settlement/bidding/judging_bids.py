@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 from settlement.bidding import hours
-from settlement.bidding.accounts import Account, claim_of, terms_of
+from settlement.bidding.credit_accounts import Account, claim_of, terms_of
 from settlement.bidding.entries import NAME_LENGTH, BidEntry
 from settlement.bidding.history import History, RealTimePrices
 from settlement.bidding.models import Batch, Bid, Verdict, in_dollars
@@ -14,11 +14,11 @@ from settlement.bidding.pricing import Pricer, Unpriced
 from settlement.bidding.standing import Standing, accepted_bids
 from settlement.bidding.validating import Validator
 from settlement.formulas import credit
-from settlement.formulas.bids import dollars
 from settlement.formulas.credit_book import BidKind, Book
 from settlement.formulas.exact import CENTS, ONE, ZERO, Exact, scaled
 from settlement.market import clock
 from settlement.registry.models import Participant
+from settlement.wording import dollars
 
 _BIDS = (BidKind.BID_CURVE, BidKind.ENERGY_BID)
 

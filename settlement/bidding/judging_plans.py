@@ -25,7 +25,7 @@ Faults = dict[str, list[datetime]]
 
 def plan_span(now: datetime) -> tuple[datetime, datetime]:
     """3.9.1(1): from the hour under way to the end of the next seven Operating Days."""
-    return hours.hour_start(now), clock.day_end(clock.operating_day(now) + clock.DAY * _PLAN_DAYS)
+    return clock.hour_start(now), clock.day_end(clock.operating_day(now) + clock.DAY * _PLAN_DAYS)
 
 
 class PlanJudge:
@@ -128,4 +128,4 @@ class PlanJudge:
 
 
 def _listed(starts: Iterable[datetime]) -> str:
-    return ", ".join(hours.label(*run) for run in hours.runs(set(starts)))
+    return ", ".join(hours.label(*run) for run in clock.stretches(set(starts), clock.HOUR))

@@ -10,10 +10,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from settlement.bidding.hours import hours_of
 from settlement.bidding.kinds import SHAPES, Shape
 from settlement.formulas.bids import Pair
 from settlement.formulas.credit_book import BidKind
+from settlement.market import clock
 from settlement.registry.kinds import ParticipantKind
 from settlement.registry.models import Participant, Resource
 
@@ -190,7 +190,7 @@ class Bid(models.Model):
 
     @property
     def hours(self) -> tuple[datetime, ...]:
-        return hours_of(self.day)[self.places.start : self.places.stop] if self.places else ()
+        return clock.hours_of(self.day)[self.places.start : self.places.stop] if self.places else ()
 
     @property
     def pairs(self) -> list[Pair]:

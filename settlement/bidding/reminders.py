@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 
-from settlement.bidding import hours
 from settlement.bidding.fleet import fleet
 from settlement.bidding.kinds import CURVE_OF, SHAPES
-from settlement.bidding.standing import Standing, accepted_bids, standing_plans
+from settlement.bidding.standing import Standing, accepted_curves, standing_plans
 from settlement.formulas.plans import PLAN_HOURS, adjustment_period_end, needs_curve
 from settlement.market import clock
 from settlement.registry.models import Participant
@@ -34,15 +33,15 @@ def reminders(qse: Participant | None, now: datetime) -> list[Reminder]:
     """The most urgent first. A plan is wanted for 168 hours, and a curve once its hour's
     Adjustment Period has opened, at 18:00 the day before.
     """
-    start = hours.hour_start(now) + 2 * clock.HOUR
-    end = hours.hour_start(now) + PLAN_HOURS * clock.HOUR
+    start = clock.hour_start(now) + 2 * clock.HOUR
+    end = clock.hour_start(now) + PLAN_HOURS * clock.HOUR
     plans = standing_plans(qse, start, end, lambda _: now)
-    coming = clock.intervals_between(start, end)[:: clock.INTERVALS_PER_HOUR]
+    coming = clock.hours_between(start, end)
     lacking: dict[tuple[str, str, str], list[datetime]] = defaultdict(list)
     for day, group in groupby(coming, clock.operating_day):
         starts, curves = list(group), None
         if now >= clock.central_time(day - clock.DAY, _ADJUSTMENT_OPENS):
-            own = accepted_bids(day, qse).filter(kind__in=set(CURVE_OF.values()))
+            own = accepted_curves(day, qse)
             curves = Standing(own.filter(batch__received_at__lte=now))
         for unit in fleet(qse, day).values():
             planned = plans.get((unit.qse, unit.name), {})
@@ -57,5 +56,5 @@ def reminders(qse: Participant | None, now: datetime) -> list[Reminder]:
     return sorted(
         Reminder(first, *key, last)
         for key, starts in lacking.items()
-        for first, last in hours.runs(starts)
+        for first, last in clock.stretches(starts, clock.HOUR)
     )

@@ -4,13 +4,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import groupby
 
 from django.db.models import F, QuerySet
 
 from settlement.bidding import hours
 from settlement.bidding.entries import read_hour
+from settlement.bidding.kinds import CURVE_OF
 from settlement.bidding.models import Bid, Plan, Verdict
 from settlement.formulas.plans import PlanHour
+from settlement.market import clock
 from settlement.registry.models import Participant
 
 Name = tuple[str, str, str]
@@ -35,6 +38,11 @@ def accepted_bids(day: date, qse: Participant | None = None) -> QuerySet[Bid]:
     return bids.annotate(qse=F("batch__qse__short_name"), received_at=F("batch__received_at"))
 
 
+def accepted_curves(day: date, qse: Participant | None = None) -> QuerySet[Bid]:
+    """Only those that are a Resource's own."""
+    return accepted_bids(day, qse).filter(kind__in=set(CURVE_OF.values()))
+
+
 class Standing:
     """One day's bids by name and by the hour's place. A later one takes an earlier one's hours."""
 
@@ -57,18 +65,14 @@ class Standing:
         return None if bid and bid.expires_at and bid.expires_at <= max(at, hour) else bid
 
     def stretches(self) -> list[Stretch]:
-        found = []
-        for held in self.by_name.values():
-            runs: list[list[int]] = []
-            for place in sorted(held):
-                if runs and held.get(place - 1) is held[place]:
-                    runs[-1][1] = place
-                else:
-                    runs.append([place, place])
-            for first, last in runs:
-                starts = hours.hours_of(held[first].day)
-                found.append(Stretch(held[first], starts[first], starts[last]))
-        return found
+        return [
+            Stretch(bid, first, last)
+            for held in self.by_name.values()
+            for bid, places in groupby(sorted(held), held.__getitem__)
+            for first, last in clock.stretches(
+                (clock.hours_of(bid.day)[place] for place in places), clock.HOUR
+            )
+        ]
 
 
 def standing_plans(

@@ -15,9 +15,10 @@ from settlement.bidding.history import RealTimePrices
 from settlement.bidding.judging_bids import BidJudge
 from settlement.bidding.judging_plans import PlanJudge
 from settlement.bidding.models import Batch, Verdict
-from settlement.feeds.sheet import Refusal, printable
+from settlement.feeds.sheet import Refusal
 from settlement.registry.models import Participant
 from settlement.tables import files
+from settlement.wording import printable
 
 _TRIES_OUT_OF_TURN = 3
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
+from settlement import wording
 from settlement.bidding import hours
 from settlement.bidding.entries import NAME_LENGTH, BidEntry
 from settlement.bidding.fleet import Unit, fleet, not_represented, real_time_cap
@@ -65,7 +66,7 @@ class Validator:
         if entry.kind is BidKind.BID_CURVE and not (entry.cancel or entry.expires_at):
             yield "It needs an expiry."
         try:
-            places, starts = entry.places(), hours.hours_of(self.day)
+            places, starts = entry.places(), clock.hours_of(self.day)
         except ValueError as error:
             yield str(error)
             return
@@ -88,7 +89,7 @@ class Validator:
             if len(quantities) != 1 or len(entry.pairs) != 1:
                 yield "It needs one quantity, and no price."
             elif abs(quantities[0]) > _MOST_MW:
-                yield f"It is for more than {bids.mw(_MOST_MW)}."
+                yield f"It is for more than {wording.mw(_MOST_MW)}."
             return
         pairs = []
         for number, (mw, price) in enumerate(entry.pairs, start=1):

@@ -42,7 +42,7 @@ def elections_of(owner: Participant, today: date) -> list[Election]:
     )
     units = registry_on(rules).resources
     nodal = set(units.loc[units["meter_priced"], "site"])
-    expiry = rules.first_days.get(ALL_SOG_NODAL.name, ALL_SOG_NODAL.first_day)
+    expiry = rules.first_day(ALL_SOG_NODAL)
     return [
         Election(
             site, opt_outs.get(site), ends.get(site), site not in nodal, expiry, site not in shared

@@ -5,7 +5,7 @@ from datetime import datetime
 import pandas as pd
 import pyarrow.compute as pc
 
-from settlement.explaining.terms import CannotExplain, ScedRun, Term
+from settlement.explaining.terms import CannotExplain, RunTerms, Term
 from settlement.feeds.catalog.sced import BUS_LMP, BUS_LOAD, PRICE_ADDERS
 from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Inputs
@@ -61,7 +61,7 @@ def final_lmp(inputs: Inputs, time: datetime, bus: str) -> Term:
     lmp, adders = _lmp_term(runs, time, BUS_LMP, bus), _adder_terms(runs, time)
     price = prices.final_lmp(pd.Series([lmp.value]), runs.adders.reset_index(drop=True)).iloc[0]
     return Term(
-        "FinalLMP", _FINAL_LMP, _in_cents(price), bus, runs=(ScedRun(time, (lmp, *adders)),)
+        "FinalLMP", _FINAL_LMP, _in_cents(price), bus, runs=(RunTerms(time, (lmp, *adders)),)
     )
 
 
@@ -106,17 +106,16 @@ class IntervalPrices:
         each = {}
         for run, weight in zip(lmps["sced_time"], lmps["weight"], strict=True):
             own = dispatch[dispatch["sced_time"] == run]
+            telemetry = _own_terms("Telemetry", _TELEMETRY, own, "telemetered_mw")
             each[run] = [
                 _lmp_term(self._runs, run, BUS_LMP, bus),
                 *_own_terms("BP", _BASE_POINT, own, "base_point_mw"),
-                *_own_terms("Telemetry", _TELEMETRY, own, "telemetered_mw")[
-                    : by_telemetry * len(own)
-                ],
+                *(telemetry if by_telemetry else ()),
                 Term("w", _WEIGHT, weight),
             ]
         return Term.of(name, price, bus, runs=self._each_run(each))
 
-    def telemetry(self, dispatch: pd.DataFrame) -> tuple[ScedRun, ...]:
+    def telemetry(self, dispatch: pd.DataFrame) -> tuple[RunTerms, ...]:
         """What a share was worked out from."""
         each = {
             run: _own_terms("Telemetry", _TELEMETRY, own, "telemetered_mw")
@@ -137,9 +136,9 @@ class IntervalPrices:
 
     def _each_run(
         self, own: dict[datetime, list[Term]], adders: bool = True
-    ) -> tuple[ScedRun, ...]:
+    ) -> tuple[RunTerms, ...]:
         return tuple(
-            ScedRun(
+            RunTerms(
                 hold.sced_time.to_pydatetime(),
                 (
                     Term("TLMP", _SECONDS, Exact(hold.seconds)),

@@ -33,7 +33,7 @@ class Term:
     link: str = ""
     """Where it is explained, if not here."""
     terms: tuple["Term", ...] = ()
-    runs: tuple["ScedRun", ...] = ()
+    runs: tuple["RunTerms", ...] = ()
 
     @classmethod
     def of(cls, name: str, value: Exact | None, subject: str = "", **facts: Any) -> "Term":
@@ -64,6 +64,8 @@ class Term:
 
 
 @dataclass(frozen=True)
-class ScedRun:
+class RunTerms:
+    """The terms of one SCED run."""
+
     time: datetime
     terms: tuple[Term, ...]

@@ -61,7 +61,7 @@ class SubmissionAdmin(RecordAdmin):
                     messages.warning(request, note)
                 return redirect("admin:feeds_submission_change", receipt.submission.pk)
             context["receipt"] = receipt
-        return render(request, "admin/upload.html", context)
+        return render(request, "admin/feeds/upload.html", context)
 
     def has_add_permission(self, request: Any) -> bool:
         return request.user.has_perm("feeds.add_submission")

@@ -1,4 +1,4 @@
-"""Checks of a file's rows against the registry."""
+"""Checks of a file's rows that several feeds share: their signs, and their names' registration."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -18,12 +18,24 @@ from settlement.tables.frames import tuples
 Check = Callable[[Sheet], None]
 
 
+def never_negative(field: str, cause: str) -> Check:
+    return lambda sheet: sheet.refuse_first(pc.less(sheet.rows[field], 0), field, cause)
+
+
+def never_positive(field: str, cause: str) -> Check:
+    return lambda sheet: sheet.refuse_first(pc.greater(sheet.rows[field], 0), field, cause)
+
+
 def known_participants(field: str, *kinds: ParticipantKind) -> Check:
     def check(sheet: Sheet) -> None:
         known = Participant.objects.filter(kind__in=kinds).values_list("short_name", flat=True)
         _refuse_unknown(sheet, field, " or ".join(kinds), set(known))
 
     return check
+
+
+known_qses = known_participants("qse", ParticipantKind.QSE)
+known_dsps = known_participants("dsp", ParticipantKind.DSP, ParticipantKind.TSP)
 
 
 def known_meters(sheet: Sheet) -> None:

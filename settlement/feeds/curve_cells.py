@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from settlement.feeds.sheet import Sheet
-from settlement.feeds.signs import refuse_first
 from settlement.formulas.curves import Curve
 from settlement.formulas.exact import Exact, as_decimal
 from settlement.tables.columns import DIGITS, INPUT_PLACES, Column, number
@@ -75,7 +74,7 @@ class CurveCell:
         distinct = values.unique()
         misspelt = distinct.filter(pc.invert(pc.match_substring_regex(distinct, _CURVE)))
         cause = "it is not MW@price pairs with one space between, such as 50@22.5 100@40"
-        refuse_first(sheet, pc.is_in(values, misspelt), self.field, cause)
+        sheet.refuse_first(pc.is_in(values, misspelt), self.field, cause)
 
         cells, numbers, _, counts = _split(values)
         mw, price = numbers.cast(pa.float64()).to_numpy().reshape(-1, 2).T
@@ -101,7 +100,7 @@ class CurveCell:
             faults["a bid's price rises with its MW"] = pc.and_(rises, is_bid)
             faults["an offer's price falls as its MW rises"] = pc.and_not(falls, is_bid)
         for cause, wrong in faults.items():
-            refuse_first(sheet, wrong, self.field, cause)
+            sheet.refuse_first(wrong, self.field, cause)
 
 
 def _split(values: pa.ChunkedArray) -> tuple[pa.DictionaryArray, pa.Array, np.ndarray, np.ndarray]:

@@ -54,7 +54,7 @@ def refuse_dropped_zeros(sheet: Sheet) -> None:
     # Excel spares no zero, so one that is left clears the file.
     if not numbers or any(name.startswith("0") and name != "0" for name in numbers):
         return
-    mapped = store.read(BUS_MAP, store.slices_of(BUS_MAP, None, None))["bus"].unique()
+    mapped = store.current(BUS_MAP)["bus"].unique()
     known = set(mapped.filter(pc.ascii_is_decimal(mapped)).to_pylist())
     padded = {name.lstrip("0"): name for name in known}
     for name in numbers:

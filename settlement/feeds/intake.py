@@ -15,9 +15,10 @@ from settlement.feeds.feed import Feed
 from settlement.feeds.models import Submission
 from settlement.feeds.reading import limits
 from settlement.feeds.registry_loading import load_registry
-from settlement.feeds.sheet import Refusal, Sheet, printable
+from settlement.feeds.sheet import Refusal, Sheet
 from settlement.market import clock
 from settlement.tables import files
+from settlement.wording import counted, printable
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ class Receipt:
             return f"{'Would be refused' if self.tried else 'Refused'}: {self.refusal}"
         if self.repeated:
             return f"{taken.name}: already taken as submission {taken.pk}; nothing changed"
-        rows = f"{taken.row_count:,} {'row' if taken.row_count == 1 else 'rows'}"
+        rows = counted(taken.row_count, "row")
         verb = "would take" if self.tried else "took"
         return f"{taken.name}: {verb} {rows} of {', '.join(taken.feeds)}"
 
@@ -117,7 +118,7 @@ def _taken_before(submission: Submission) -> Submission | None:
 
 
 def _keep_original(submission: Submission, content: bytes) -> None:
-    folder = f"submissions/{clock.operating_day(timezone.now())}"
+    folder = f"submissions/{clock.today()}"
     submission.original = files.new_name(folder, ".bin")
     files.write(submission.original, content)
 
@@ -135,7 +136,9 @@ def _read(submission: Submission, content: bytes, feed: Feed | None) -> list[She
 
 def _take(submission: Submission, sheets: list[Sheet], backfill: bool) -> None:
     excel_damage.refuse_dropped_seconds(sheets)
-    written = [[] if sheet.feed.registry else store.write_slices(sheet) for sheet in sheets]
+    written = [
+        [] if sheet.feed.registry else store.write_rows(sheet.feed, sheet.rows) for sheet in sheets
+    ]
     try:
         with transaction.atomic():
             submission.received_at = timezone.now()

@@ -1,26 +1,13 @@
 """What the reader makes of a file: a sheet of a feed's rows, or a refusal."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from settlement.feeds.feed import Feed
-
-
-def printable(name: str, longest: int = 255) -> str:
-    """A sender's name for something, safe for a terminal, a log and the database."""
-    return "".join(letter if letter.isprintable() else "?" for letter in name[-longest:])
-
-
-def quoted(text: str, longest: int = 60) -> str:
-    return repr(text) if len(text) <= longest else f"{text[:longest]!r}…"
-
-
-def listed(names: Sequence[str], most: int = 12) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(printable(name, 400) for name in names[:most]) + more
+from settlement.wording import printable
 
 
 class Refusal(Exception):
@@ -49,3 +36,7 @@ class Sheet:
     def refusal(self, row: int, field: str, cause: str) -> Refusal:
         header = self.feed.table.column(field).header
         return Refusal(self.file, cause, self.lines[row].as_py(), header)
+
+    def refuse_first(self, wrong: pa.ChunkedArray, field: str, cause: str) -> None:
+        if (row := pc.index(wrong, True).as_py()) >= 0:
+            raise self.refusal(row, field, cause)

@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 from settlement.feeds.checks import Check
 from settlement.feeds.feed import Feed
 from settlement.feeds.sheet import Sheet
-from settlement.feeds.signs import refuse_first
 from settlement.tables.columns import Table
 
 
@@ -36,7 +35,7 @@ def _whole_or_empty(strict: Table, sheet: Sheet) -> None:
     for column in strict.columns:
         if not column.nullable:
             empty = pc.and_(filled, pc.is_null(sheet.rows[column.field]))
-            refuse_first(sheet, empty, column.field, "it is empty, and the rest of the row is not")
+            sheet.refuse_first(empty, column.field, "it is empty, and the rest of the row is not")
 
 
 def where_given(field: str, check: Check) -> Check:

@@ -11,16 +11,11 @@ from django.db.models import Q, QuerySet
 
 from settlement.feeds.feed import Feed
 from settlement.feeds.models import Slice
-from settlement.feeds.sheet import Sheet
 from settlement.market import clock
 from settlement.tables import files
 
 SUBMISSION = "submission"
 """The column that says which submission a row came from."""
-
-
-def write_slices(sheet: Sheet) -> list[Slice]:
-    return write_rows(sheet.feed, sheet.rows)
 
 
 def write_rows(feed: Feed, rows: pa.Table, held: bool = False) -> list[Slice]:
@@ -93,6 +88,13 @@ def read(
     if not _overlap(slices):
         return rows
     return _latest(_restated(rows, table.time) if feed.restates else rows, table.key)
+
+
+def current(
+    feed: Feed, start: datetime | None = None, end: datetime | None = None, **only: Collection[str]
+) -> pa.Table:
+    """`read`, from every applied slice."""
+    return read(feed, slices_of(feed, start, end), start, end, **only)
 
 
 def _restated(rows: pa.Table, time: str) -> pa.Table:

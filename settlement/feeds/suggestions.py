@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import Q
 
-from settlement.feeds.sheet import quoted
 from settlement.registry.models import Meter, Resource
+from settlement.wording import quoted
 
 
 def unknown_name(name: str, noun: str, known: Iterable[str], sender: Any) -> str:

@@ -10,6 +10,7 @@ from django.utils import timezone
 from settlement.feeds.sheet import Refusal, Sheet
 from settlement.market import clock
 from settlement.tables.columns import UTC_TIME
+from settlement.tables.frames import with_column
 
 _STAMP_IN_NAME = re.compile(r"\.\d{16}\.(\d{8}\.\d{6})")
 _TIME_ENDING = re.compile(r"([01]?\d|2[0-3]|24(?=:00)):(00|15|30|45)(:00)?")
@@ -70,6 +71,6 @@ def _end(day: date, text: str, repeated: bool | None) -> datetime:
 def _set(sheet: Sheet, **values: pa.Array) -> None:
     rows = sheet.rows
     for field, column in values.items():
-        rows = rows.set_column(rows.column_names.index(field), field, column)
+        rows = with_column(rows, field, column)
     order = pc.sort_indices(rows, [(field, "ascending") for field in sheet.feed.table.key])
     sheet.rows, sheet.lines = rows.take(order), sheet.lines.take(order)

@@ -7,19 +7,26 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from settlement.feeds.catalog.periodic import BLOCK_LOAD_TRANSFERS
-from settlement.figures.inputs import Inputs, listed
+from settlement.figures.inputs import Inputs
 from settlement.formulas import coincident_peak
 from settlement.formulas.exact import total_by_interval, totals
 from settlement.market import clock
-from settlement.runs.latest import latest_runs, spans
+from settlement.runs.latest import latest_runs
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, SettlementRun
 from settlement.runs.volumes import DSP_LOADS
 from settlement.tables.frames import to_frame
+from settlement.wording import listed, spans
 
 
 def summer(year: int) -> tuple[date, date]:
     return date(year, 6, 1), date(year, 9, 30)
+
+
+def last_summer() -> int:
+    """The year of the latest that has ended."""
+    today = clock.today()
+    return today.year if today > summer(today.year)[1] else today.year - 1
 
 
 def summer_runs(year: int) -> dict[date, SettlementRun]:

@@ -22,8 +22,6 @@ from settlement.market.rules import Rules
 from settlement.registry.snapshot import Registry, registry_on, settlement_only_meters
 from settlement.tables.frames import to_frame
 
-_NAMES_SHOWN = 20
-
 
 @dataclass
 class Figures:
@@ -36,13 +34,6 @@ class Figures:
     """Periods that have rows left out, and which."""
     evidence: dict[datetime, Any] = field(default_factory=dict)
     """What a gate must know about each period."""
-
-
-def listed(names: Collection[str]) -> str:
-    """Names for a message."""
-    shown = sorted(names)[:_NAMES_SHOWN]
-    more = f" and {len(names) - len(shown)} more" if len(names) > len(shown) else ""
-    return ", ".join(shown) + more
 
 
 class Inputs:

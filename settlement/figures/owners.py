@@ -35,9 +35,8 @@ def with_owners(rows: pa.Table, inputs: Inputs, *kinds: str) -> pa.Table:
     registered = pc.is_in(rows["resource"], known["resource"].combine_chunks())
     rows = rows if pc.all(registered).as_py() else rows.filter(registered)
     # An offer that names its QSE keeps it.
-    return looked_up(
-        rows, known.drop_columns([n for n in ("qse",) if n in rows.column_names]), "resource"
-    )
+    known = known.drop_columns("qse") if "qse" in rows.column_names else known
+    return looked_up(rows, known, "resource")
 
 
 def with_control(rows: pa.Table, inputs: Inputs) -> pa.Table:

@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from settlement.feeds.catalog.sced import BUS_LMP, BUS_LOAD, POINT_LMP
-from settlement.figures.inputs import Figures, Inputs, listed
+from settlement.figures.inputs import Figures, Inputs
 from settlement.figures.sced import Intervals
 from settlement.formulas import prices
 from settlement.registry import kinds
 from settlement.tables.frames import to_frame
+from settlement.wording import listed
 
 
 def settlement_point_prices(inputs: Inputs, starts: Sequence[datetime]) -> Figures:

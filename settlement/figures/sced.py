@@ -10,11 +10,12 @@ import pyarrow.compute as pc
 
 from settlement.feeds.catalog.sced import PRICE_ADDERS
 from settlement.feeds.feed import Feed
-from settlement.figures.inputs import Figures, Inputs, listed
+from settlement.figures.inputs import Figures, Inputs
 from settlement.formulas import prices, sced
 from settlement.market import clock
 from settlement.market.rules import SCED_GAP_MINUTES
 from settlement.tables.frames import to_frame
+from settlement.wording import listed
 
 
 class Runs:

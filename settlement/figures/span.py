@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 
 from settlement.feeds.feed import Feed
 from settlement.feeds.sparse import without_markers
-from settlement.figures.inputs import Figures, Inputs, listed
+from settlement.figures.inputs import Figures, Inputs
 from settlement.market import clock
 from settlement.tables.columns import Kind
+from settlement.wording import listed
 
 
 class Span:
@@ -47,7 +48,7 @@ class Span:
         if rows[field].null_count:
             names = rows[name].filter(pc.is_null(rows[field])).unique().to_pylist()
             for start, _ in self.periods:
-                _note(self.incomplete, start, f"there is no {what} for {listed(names)}")
+                _note(self.incomplete, start, f"there is no {what} for {listed(set(names))}")
 
     def figures(self, rows: pa.Table | pd.DataFrame, evidence: Any = None) -> Figures:
         for_gates = {start: evidence for start, _ in self.periods}
@@ -59,10 +60,9 @@ class Span:
         if feed.table.time == "run_time":
             return [run for run in self.inputs.sced_runs(start, end) if start <= run < end]
         kinds = {column.kind for column in feed.table.columns if column.field == feed.table.time}
-        if feed.table.time == "interval" or Kind.HOUR in kinds:
-            step = 1 if feed.table.time == "interval" else clock.INTERVALS_PER_HOUR
-            return clock.intervals_between(start, end)[::step]
-        return []
+        if feed.table.time == "interval":
+            return clock.intervals_between(start, end)
+        return clock.hours_between(start, end) if Kind.HOUR in kinds else []
 
 
 def _note(notes: dict[datetime, str], start: datetime, text: str) -> None:

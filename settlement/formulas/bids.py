@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+from settlement.market.clock import HOUR
+from settlement.wording import dollars, mw
+
 MOST_PAIRS = 10
 LEAST_MW = Decimal("0.1")
-_HOUR = timedelta(hours=1)
 
 
 class Pair(NamedTuple):
@@ -25,15 +27,6 @@ class Bounds:
     cap: Decimal
     most_mw: Decimal
     least_mw: Decimal = Decimal(0)
-
-
-def mw(value: Decimal) -> str:
-    return f"{value.normalize():,f} MW"
-
-
-def dollars(value: Decimal) -> str:
-    places = max(2, -int(value.normalize().as_tuple().exponent))
-    return f"{'-' if value < 0 else ''}${abs(value):,.{places}f}"
 
 
 def bid_curve_faults(pairs: Sequence[Pair], bounds: Bounds) -> list[str]:
@@ -91,7 +84,7 @@ def timing_faults(
     faults = []
     if last_hour < first_hour:
         faults.append("Its last hour is before its first.")
-    if first_hour + _HOUR <= now:
+    if first_hour + HOUR <= now:
         faults.append("Its first hour has ended, and nothing may change for such an hour.")
     if expires_at and expires_at <= now:
         faults.append("Its expiry has passed.")

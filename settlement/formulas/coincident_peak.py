@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from settlement.formulas.exact import ZERO, share, totals
+from settlement.formulas.exact import ZERO, share, total_within, totals
 from settlement.market.clock import CENTRAL, INTERVALS_PER_HOUR
 
 MONTHS = (6, 7, 8, 9)
@@ -18,16 +18,12 @@ def dsp_loads(loads: pd.DataFrame, served: pd.DataFrame) -> pd.DataFrame:
     zone = ["interval", "point"]
     rows = totals(served, [*zone, "dsp"], "mwh")
     aml = rows[zone].merge(totals(loads, zone, "aml_mwh"), how="left")["aml_mwh"]
-    rows["mwh"] = aml * share(rows["mwh"], _sum_within(rows, zone))
+    rows["mwh"] = aml * share(rows["mwh"], total_within(rows, zone, "mwh"))
     rows = totals(rows, ["interval", "dsp"], "mwh")
     system = rows[["interval"]].merge(totals(loads, ["interval"], "aml_mwh"), how="left")["aml_mwh"]
     # What is drawn in a zone where no DSP serves load is spread over them all.
-    mwh = system * share(rows["mwh"], _sum_within(rows, ["interval"]))
+    mwh = system * share(rows["mwh"], total_within(rows, ["interval"], "mwh"))
     return rows.assign(mwh=mwh, system_mwh=system)
-
-
-def _sum_within(rows: pd.DataFrame, key: list[str]) -> pd.Series:
-    return rows[key].merge(totals(rows, key, "mwh"), how="left")["mwh"]
 
 
 def peak_intervals(system: pd.Series) -> list[pd.Timestamp]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from settlement.formulas.exact import CENT, CENTS, ZERO, rounded, share, totals
+from settlement.formulas.exact import CENT, CENTS, ZERO, rounded, share, total_within, totals
 
 ENERGY_CHARGE_TYPES = {"DAES": "DAESAMT", "DAEP": "DAEPAMT"}
 MAKE_WHOLE = "LADAMWAMT"
@@ -28,10 +28,10 @@ def make_whole_charges(purchases: pd.DataFrame, payments: pd.DataFrame) -> pd.Da
     Gives hour, qse, mw (DAE), total, share (DAERS), remainder (a cent or nothing) and amount.
     """
     rows = totals(purchases, ["hour", "qse"], "mw").merge(payments, on="hour")
-    rows["share"] = share(rows["mw"], _sum_of_hour(rows, "mw"))
+    rows["share"] = share(rows["mw"], total_within(rows, ["hour"], "mw"))
     rows["whole"] = whole_cents(rows["total"], rows["share"])
     rows["cut"] = -rows["total"] * rows["share"] - rows["whole"]
-    cents_left = (-rows["total"] - _sum_of_hour(rows, "whole")) / CENT
+    cents_left = (-rows["total"] - total_within(rows, ["hour"], "whole")) / CENT
     # Equal remainders go by name, so that a repeat gives the same cents.
     order = sorted(rows.index, key=lambda row: (-rows["cut"].at[row], rows["qse"].at[row]))
     place = rows.loc[order].groupby("hour").cumcount().sort_index()
@@ -43,7 +43,3 @@ def make_whole_charges(purchases: pd.DataFrame, payments: pd.DataFrame) -> pd.Da
 def whole_cents(total: pd.Series, ratio: pd.Series) -> pd.Series:
     """-DAMWAMTTOT·DAERS, less any part of a cent."""
     return (-total * ratio).map(lambda exact: exact // CENT * CENT).astype(object)
-
-
-def _sum_of_hour(rows: pd.DataFrame, column: str) -> pd.Series:
-    return rows[["hour"]].merge(totals(rows, ["hour"], column), how="left")[column]

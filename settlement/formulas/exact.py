@@ -50,6 +50,11 @@ def totals(frame: pd.DataFrame, by: list[str], *columns: str) -> pd.DataFrame:
     return frame.groupby(by, as_index=False, sort=False)[list(columns)].sum()
 
 
+def total_within(frame: pd.DataFrame, by: list[str], column: str) -> pd.Series:
+    """Beside each row, Σ of `column` over the rows that share its `by`."""
+    return frame[by].merge(totals(frame, by, column), how="left")[column].set_axis(frame.index)
+
+
 def total_by_interval(frame: pd.DataFrame, column: str, intervals: pd.Index) -> pd.Series:
     """Σ of `column` in each interval. An empty sum is zero: check for missing input first."""
     return (

@@ -2,7 +2,15 @@
 
 import pandas as pd
 
-from settlement.formulas.exact import ZERO, Exact, at_least, share, total_by_interval, totals
+from settlement.formulas.exact import (
+    ZERO,
+    Exact,
+    at_least,
+    share,
+    total_by_interval,
+    total_within,
+    totals,
+)
 from settlement.formulas.sites import nameplate_shares
 from settlement.market.clock import INTERVALS_PER_HOUR
 
@@ -56,5 +64,5 @@ def load_ratio_shares(loads: pd.DataFrame) -> pd.DataFrame:
     """LRS = max(0, the QSE's AML) / Σ of those: interval, qse, aml_mwh, share."""
     own = totals(loads, ["interval", "qse"], "aml_mwh")
     own["counted"] = at_least(own["aml_mwh"], ZERO)
-    whole = own[["interval"]].merge(totals(own, ["interval"], "counted"), how="left")
-    return own.assign(share=share(own.pop("counted"), whole["counted"]))
+    whole = total_within(own, ["interval"], "counted")
+    return own.assign(share=share(own.pop("counted"), whole))

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 
-from settlement.formulas.bids import mw
+from settlement.market.clock import HOUR
 from settlement.registry.kinds import ResourceType
+from settlement.wording import mw
 
 PLAN_HOURS = 168
-_HOUR = timedelta(hours=1)
 
 _LOAD_STATUSES = ("ONL", "ONTEST", "OUTL")
 STATUSES: dict[str, tuple[str, ...]] = {
@@ -135,7 +135,7 @@ def soc_step_faults(plan: Mapping[datetime, PlanHour], rating: Rating) -> dict[d
     """Paragraph (3): the hours in which an ESR cannot reach the next hour's state of charge."""
     faults = {}
     for hour, now in plan.items():
-        then = plan.get(hour + _HOUR)
+        then = plan.get(hour + HOUR)
         if then is None or now.soc is None or then.soc is None:
             continue
         step = then.soc - now.soc
@@ -163,7 +163,7 @@ def train_faults(plans: Mapping[str, Mapping[datetime, PlanHour]]) -> dict[datet
 
 def adjustment_period_end(hour: datetime) -> datetime:
     """6.3.1: one hour before the Operating Hour starts."""
-    return hour - _HOUR
+    return hour - HOUR
 
 
 def needs_curve(rating: Rating, plan: PlanHour | None) -> bool:

@@ -6,7 +6,7 @@ esr_site, which says whether an ESR stands at the site.
 
 import pandas as pd
 
-from settlement.formulas.exact import ZERO, at_least, share, totals
+from settlement.formulas.exact import ZERO, at_least, share, total_within, totals
 from settlement.market.rules import RTC, Rules
 from settlement.registry.kinds import Purpose
 
@@ -34,9 +34,8 @@ def _with_esr_charging_netted(meters: pd.DataFrame) -> pd.DataFrame:
     """
     inside = meters["esr_site"] & (meters["purpose"] == Purpose.WSL)
     meters = meters.assign(net_mwh=meters["net_mwh"].where(~inside, ZERO))
-    sites = meters[_SITE].merge(totals(meters, _SITE, "net_mwh", "wsl_mwh"), how="left")
-    sites.index = meters.index
-    drawn, charging = at_least(-sites["net_mwh"], ZERO), -sites["wsl_mwh"]
+    drawn = at_least(-total_within(meters, _SITE, "net_mwh"), ZERO)
+    charging = -total_within(meters, _SITE, "wsl_mwh")
     wsl = meters["wsl_mwh"] * share(drawn.where(drawn < charging, charging), charging)
     return meters.assign(
         wsl_mwh=wsl.where(inside, meters["wsl_mwh"]), netted_wsl_mwh=wsl.where(inside, ZERO)
@@ -56,5 +55,4 @@ def net_sites(meters: pd.DataFrame) -> pd.DataFrame:
 
 def nameplate_shares(resources: pd.DataFrame, within: str) -> pd.Series:
     """Each Resource's part of the nameplate_mw of its site or meter."""
-    whole = resources[[within]].merge(totals(resources, [within], "nameplate_mw"), how="left")
-    return share(resources["nameplate_mw"], whole["nameplate_mw"].set_axis(resources.index))
+    return share(resources["nameplate_mw"], total_within(resources, [within], "nameplate_mw"))

@@ -1,6 +1,10 @@
 """Operating Days and Settlement Intervals. Every moment inside Gridpost is an aware UTC time."""
 
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
+from itertools import groupby
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 CENTRAL = ZoneInfo("America/Chicago")
@@ -10,6 +14,8 @@ INTERVALS_PER_HOUR = 4
 SECOND = timedelta(seconds=1)
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
+
+When = TypeVar("When", date, datetime)
 
 
 def central_time(day: date, hour: int = 0, minute: int = 0) -> datetime:
@@ -26,6 +32,15 @@ def day_end(day: date) -> datetime:
 
 def operating_day(moment: datetime) -> date:
     return moment.astimezone(CENTRAL).date()
+
+
+def today() -> date:
+    return operating_day(datetime.now(UTC))
+
+
+def next_month(day: date) -> date:
+    """Its first day."""
+    return (day.replace(day=1) + DAY * 31).replace(day=1)
 
 
 def days_between(first: date, last: date) -> list[date]:
@@ -47,6 +62,28 @@ def intervals_between(start: datetime, end: datetime) -> list[datetime]:
 def intervals_of(day: date) -> list[datetime]:
     """92, 96 or 100 of them."""
     return intervals_between(day_start(day), day_end(day))
+
+
+def hour_start(moment: datetime) -> datetime:
+    return moment.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
+
+
+def hours_between(start: datetime, end: datetime) -> list[datetime]:
+    """The start of each hour that overlaps [start, end)."""
+    return intervals_between(hour_start(start), end)[::INTERVALS_PER_HOUR]
+
+
+@lru_cache(256)
+def hours_of(day: date) -> tuple[datetime, ...]:
+    """23, 24 or 25 of them."""
+    return tuple(hours_between(day_start(day), day_end(day)))
+
+
+def stretches(starts: Iterable[When], step: timedelta) -> Iterator[tuple[When, When]]:
+    """The first and last of each unbroken run of hours or days."""
+    for _, run in groupby(enumerate(sorted(starts)), lambda pair: pair[1] - step * pair[0]):
+        found = [start for _, start in run]
+        yield found[0], found[-1]
 
 
 def hour_ending(moment: datetime) -> int:

@@ -172,8 +172,11 @@ class Rules:
     first_days: Mapping[str, date | None] = field(default_factory=dict)
     values: Mapping[str, Decimal] = field(default_factory=dict)
 
+    def first_day(self, revision: Revision) -> date | None:
+        return self.first_days.get(revision.name, revision.first_day)
+
     def in_force(self, revision: Revision) -> bool:
-        first_day = self.first_days.get(revision.name, revision.first_day)
+        first_day = self.first_day(revision)
         return first_day is not None and first_day <= self.day
 
     def value(self, parameter: Parameter) -> Decimal:

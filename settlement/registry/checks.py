@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from decimal import Decimal
 from functools import cache
 
 from settlement.elections.standing import Elections
@@ -11,6 +10,7 @@ from settlement.market.rules import ESR_MIN_MW, NPRR995, SELF_GENERATOR_MIN_MW, 
 from settlement.registry import kinds
 from settlement.registry.kinds import ParticipantKind, Pricing, Purpose, ResourceType
 from settlement.registry.models import DatedEntry, Meter, Participant, Resource
+from settlement.wording import trimmed
 
 _BEHIND_THE_METER = {
     Purpose.WSL: kinds.STORAGE,
@@ -115,16 +115,16 @@ def _check_rating(resource: Resource, rules: Rules) -> None:
         raise RegistryFault(
             "resource_type", f"a {kind} cannot register: NPRR995 is not in force on {rules.day}"
         )
-    rated = f"{resource.name} is rated {_plain(mw)} MW"
+    rated = f"{resource.name} is rated {trimmed(mw)} MW"
     if mw <= 0:
         raise RegistryFault("nameplate_mw", f"{rated}, but a rating must be above zero")
     if kind in kinds.METER_PRICED and mw > (most := rules.value(SOG_MAX_MW)):
-        raise RegistryFault("nameplate_mw", f"{rated}, but a {kind} is {_plain(most)} MW or less")
+        raise RegistryFault("nameplate_mw", f"{rated}, but a {kind} is {trimmed(most)} MW or less")
     if kind in kinds.SELF_SERVING or kind == ResourceType.ESR:
         least = rules.value(ESR_MIN_MW if kind == ResourceType.ESR else SELF_GENERATOR_MIN_MW)
         if mw < least:
             raise RegistryFault(
-                "nameplate_mw", f"{rated}, but a {kind} is {_plain(least)} MW or more"
+                "nameplate_mw", f"{rated}, but a {kind} is {trimmed(least)} MW or more"
             )
 
 
@@ -142,7 +142,3 @@ def _check_neighbours(resource: Resource, neighbour: Resource) -> None:
 
 def _is_zonal(resource: Resource) -> bool:
     return resource.pricing == Pricing.ZONAL or resource.resource_type in kinds.SELF_SERVING
-
-
-def _plain(value: Decimal) -> str:
-    return f"{value.normalize():f}"

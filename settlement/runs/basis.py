@@ -16,6 +16,7 @@ from settlement.figures.inputs import Inputs
 from settlement.market import clock
 from settlement.market.rules import PARAMETERS, REVISIONS, Rules
 from settlement.registry.snapshot import Registry
+from settlement.wording import trimmed
 
 
 class Basis(TypedDict):
@@ -43,12 +44,12 @@ def take_basis(current: Inputs, feeds: Iterable[Feed]) -> Basis:
         span = spans.get(feed, (in_force if feed.per_sced_run else start, end))
         slices = store.slices_of(feed, *(span if feed.table.time else (None, None)))
         found[feed.name] = sorted(set(slices.values_list("submission", flat=True)))
-    first_days = {each.name: rules.first_days.get(each.name, each.first_day) for each in REVISIONS}
+    first_days = {each.name: rules.first_day(each) for each in REVISIONS}
     return Basis(
         revisions={
             name: first.isoformat() if first else None for name, first in first_days.items()
         },
-        parameters={each.name: f"{rules.value(each).normalize():f}" for each in PARAMETERS},
+        parameters={each.name: trimmed(rules.value(each)) for each in PARAMETERS},
         submissions=found,
         sced_runs=[run.isoformat() for run in runs],
         confirmed_gaps=[

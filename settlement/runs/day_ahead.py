@@ -40,7 +40,7 @@ class DayAhead:
 
 def settle_day_ahead(inputs: Inputs, progress: Progress = unwatched) -> DayAhead:
     progress("Working out amounts", 0)
-    starts = clock.intervals_of(inputs.day)[:: clock.INTERVALS_PER_HOUR]
+    starts = clock.hours_of(inputs.day)
     awards, obligations = (
         rows[rows["mw"] != 0] for rows in map(inputs.whole_day, (DAM_ENERGY_AWARDS, DAM_PTP_AWARDS))
     )

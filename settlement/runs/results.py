@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from settlement.feeds.catalog.sced import DISPATCH, LMP
 from settlement.formulas import day_ahead, imbalance, settlement_only
 from settlement.runs import determinants
-from settlement.tables.columns import Column, Kind, Table, number
+from settlement.tables.columns import Column, Kind, Table, amount, number
 from settlement.tables.common import (
     BUS,
     LOAD_ZONE,
@@ -82,7 +82,7 @@ CHARGE_TYPE = Column(
     choices=settlement_only.CHARGE_TYPES,
 )
 SETTLED_MWH = number("mwh", "MWh", "Positive is generation; negative, charging.", "MWh", places=3)
-AMOUNT = number("amount", "Amount", "Negative is paid to the QSE.", "$", places=2)
+AMOUNT = amount("amount", "Amount", "Negative is paid to the QSE.")
 SOG_AMOUNTS = Result(
     "sog-amounts",
     Table(
@@ -153,17 +153,14 @@ DAM_AMOUNTS = Result(
 
 
 def _statement(name: str, period: tuple[Column, ...], charge_type: Column) -> Result:
-    def compared(field: str, header: str, description: str) -> Column:
-        return number(field, header, description, "$", places=2, blank=True)
-
     columns = (
         *period,
         QSE,
         charge_type,
         AMOUNT,
         Column("previous_run", "PreviousRun", "The run before. Empty in the first.", blank=True),
-        compared("previous_amount", "PreviousAmount", "The amount in that run."),
-        compared("difference", "Difference", "Amount less PreviousAmount."),
+        amount("previous_amount", "PreviousAmount", "The amount in that run.", blank=True),
+        amount("difference", "Difference", "Amount less PreviousAmount.", blank=True),
     )
     return Result(name, Table(columns, key=(period[0].field, "qse", "charge_type")))
 

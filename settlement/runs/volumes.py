@@ -11,7 +11,7 @@ from settlement.market.clock import INTERVALS_PER_HOUR
 from settlement.runs.real_time import RealTime
 from settlement.runs.results import Result
 from settlement.tables.columns import Column, Table, number
-from settlement.tables.common import OPERATING_HOUR, QSE, RESOURCE, SETTLEMENT_INTERVAL
+from settlement.tables.common import DSP, OPERATING_HOUR, QSE, RESOURCE, SETTLEMENT_INTERVAL
 
 _MWH = number("mwh", "MWh", "Positive in the determinant's own direction.", "MWh")
 ACTIVITY = Result(
@@ -30,7 +30,7 @@ DSP_LOADS = Result(
     Table(
         (
             *SETTLEMENT_INTERVAL,
-            Column("dsp", "DSP", "The Distribution Service Provider."),
+            DSP,
             _MWH,
             number("system_mwh", "SystemMWh", "All Adjusted Metered Load.", "MWh"),
         ),

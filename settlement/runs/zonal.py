@@ -3,13 +3,14 @@
 import pandas as pd
 
 from settlement.feeds.catalog.udg import LONGEST_READ, UDG_READS
-from settlement.figures.inputs import Inputs, listed
+from settlement.figures.inputs import Inputs
 from settlement.formulas import load, udg
 from settlement.formulas.exact import total_by_interval
 from settlement.market import clock
 from settlement.registry.kinds import Purpose
 from settlement.runs.missing import MissingInput
 from settlement.tables.frames import to_frame
+from settlement.wording import listed
 
 
 def udg_reads(inputs: Inputs) -> tuple[pd.DataFrame, list[str]]:

@@ -94,6 +94,11 @@ def number(field: str, header: str, description: str, unit: str, **options: Any)
     return Column(field, header, description, Kind.NUMBER, unit, **options)
 
 
+def amount(field: str, header: str, description: str, **options: Any) -> Column:
+    """In dollars and cents."""
+    return number(field, header, description, "$", places=2, **options)
+
+
 def named(header: str, description: str, kind: Kind = Kind.TEXT, **options: Any) -> Column:
     """A column that is only passed on, so that its field can be its header in lower case."""
     return Column(re.sub(r"\W+", "_", header.lower()), header, description, kind, **options)

@@ -59,6 +59,9 @@ SITE = Column("site", "SiteCode", "The site whose meters are netted together.")
 LOAD_ZONE = Column("load_zone", "LoadZone", "The Load Zone.")
 SETTLEMENT_POINT = Column("point", "SettlementPoint", "The Resource Node, Load Zone or Hub.")
 
+SOURCE = Column("source", "Source", "The source Settlement Point.")
+SINK = Column("sink", "Sink", "The sink Settlement Point.")
+DSP = Column("dsp", "DSP", "The Distribution Service Provider's short name.")
 AS_TYPE = Column("service", "ASType", "The Ancillary Service.")
 SERVICES = ("REGUP", "REGDN", "RRSPFR", "RRSFFR", "RRSUFR", "ECRSS", "ECRSM", "NSPIN", "NSPNM")
 

@@ -49,6 +49,11 @@ def _objects(values: pa.ChunkedArray) -> np.ndarray:
     return np.array(encoded.dictionary.to_pylist(), object)[encoded.indices.to_numpy()]
 
 
+def with_column(rows: pa.Table, field: str, values: pa.Array | pa.ChunkedArray) -> pa.Table:
+    """With other values for one of its fields."""
+    return rows.set_column(rows.column_names.index(field), field, values)
+
+
 def looked_up(rows: pa.Table, facts: pa.Table, *fields: str) -> pa.Table:
     """`rows` in their own order, with the other columns of the first fact that shares `fields`."""
     wanted, known = joined_key(rows, *fields), joined_key(facts, *fields)

@@ -3,7 +3,6 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpResponse
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 
 from settlement.admin import RecordAdmin, central
@@ -18,7 +17,7 @@ class FilingAdmin(RecordAdmin):
     list_filter = ["accepted", "kind", "as_of"]
     list_select_related = ["filer"]
     fields = ["filer", "kind", "as_of", "filed_at", "filed_by", "accepted", "content"]
-    change_list_template = "admin/periodic/filings.html"
+    change_list_template = "admin/udg/filings.html"
 
     def get_queryset(self, request: Any) -> Any:
         return super().get_queryset(request).defer("original", "rows")
@@ -28,7 +27,7 @@ class FilingAdmin(RecordAdmin):
         return format_html('<a href="{}">{}</a>', address, filing.file_name)
 
     def changelist_view(self, request: Any, extra_context: Any = None) -> HttpResponse:
-        today = clock.operating_day(timezone.now())
+        today = clock.today()
         owed = [
             (each, each.overdue(today))
             for current in rounds_before(today)

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from settlement.feeds.catalog.periodic import COMPETITIVE_UDG, NETWORK_LOADS
-from settlement.figures.inputs import Inputs, listed
+from settlement.figures.inputs import Inputs
 from settlement.formulas import udg_capacity
 from settlement.formulas.exact import ZERO, Exact
 from settlement.market import clock
@@ -16,6 +16,7 @@ from settlement.tables.columns import Kind
 from settlement.udg import forms
 from settlement.udg.models import FilingKind
 from settlement.udg.obligations import MODEL_LAG, Round, Row, rounds_before
+from settlement.wording import listed
 
 _NUMBERS = {c.field for c in forms.ANSWERS if c.kind is Kind.NUMBER} | {"site_kw"}
 

@@ -13,13 +13,14 @@ from settlement.feeds.reading.decoding import as_utf8
 from settlement.feeds.reading.grid import Grid
 from settlement.feeds.reading.headers import Expected
 from settlement.feeds.reading.trimming import trim
-from settlement.feeds.sheet import Refusal, listed, printable, quoted
+from settlement.feeds.sheet import Refusal
 from settlement.market.models import rules_on
 from settlement.market.rules import UDG_MAX_MW
 from settlement.registry.models import Participant
 from settlement.udg import forms
 from settlement.udg.models import Filing, FilingKind, filing_accepted
 from settlement.udg.obligations import Obligation, Row
+from settlement.wording import listed, printable, quoted, trimmed
 
 LARGEST_BYTES = 10 * 1024**2
 _MOST_ERRORS = 500
@@ -173,7 +174,7 @@ class _Check:
             elif field in ("ufls_mw", "uvls_mw") and value > numbers.get("mw", value) > 0:
                 yield field, "it is more than CapacityMW"
             elif field == "site_kw" and value > self._most_kw:
-                yield field, f"a UDG is {self._most_kw.normalize():f} kW or less"
+                yield field, f"a UDG is {trimmed(self._most_kw)} kW or less"
             elif field == "site_kw" and value > 1000 * numbers.get("mw", value) > 0:
                 yield field, "one site cannot be more than CapacityMW"
 

@@ -14,16 +14,16 @@ from settlement.feeds.feed import Feed
 from settlement.feeds.sparse import without_markers
 from settlement.figures.inputs import Inputs
 from settlement.formulas.exact import ZERO, Exact
+from settlement.formulas.uplift import TERMS
 from settlement.market import clock
 from settlement.market.rules import NPRR995, RTC, Rules
 from settlement.runs import results, volumes
-from settlement.runs.latest import latest_runs, spans
+from settlement.runs.latest import latest_runs
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, SettlementRun
+from settlement.wording import spans
 
-_REAL_TIME = {
-    *("URTMG", "URTDCIMP", "USOGTOT", "URTAML", "UWSLTOT", "USOCLTOT", "URTQQES", "URTQQEP")
-}
+_REAL_TIME = {*TERMS["Generation"], *TERMS["Load"], "URTQQES", "URTQQEP"}
 _DAY_AHEAD = {"UDAES", "UDAEP", "URTOBL"}
 _SINCE = {"UDAASOAWD": RTC, "USOCLTOT": NPRR995}
 

@@ -8,19 +8,18 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
-from django.utils import timezone
 from django.utils.html import format_html
 
 from settlement.admin import RecordAdmin
-from settlement.figures.four_cp import summer_runs, unsettled
+from settlement.figures.four_cp import last_summer, summer_runs, unsettled
 from settlement.formulas.exact import as_decimal
 from settlement.formulas.uplift import TERMS, term_mwh
 from settlement.market import clock
-from settlement.runs.latest import spans
 from settlement.runs.models import SettlementRun
 from settlement.uplift import issuing
 from settlement.uplift.allocation import Allocation, CannotUplift, allocate
 from settlement.uplift.models import CoincidentPeak, PlanPayment, ShortPay, Uplift, peaks_ordered
+from settlement.wording import spans
 
 _BANK = ["bank_name", "account_name", "account_number", "routing_number"]
 
@@ -80,7 +79,7 @@ class UpliftAdmin(admin.ModelAdmin):
         posted = request.method == "POST"
         if not request.user.has_perm(f"uplift.{'change' if posted else 'view'}_uplift"):
             raise PermissionDenied
-        uplift, today = get_object_or_404(Uplift, pk=pk), clock.operating_day(timezone.now())
+        uplift, today = get_object_or_404(Uplift, pk=pk), clock.today()
         context = {**self.admin_site.each_context(request), "title": f"Default Uplift {uplift}"}
         try:
             if posted:
@@ -101,7 +100,7 @@ class UpliftAdmin(admin.ModelAdmin):
                 return redirect(request.path)
             context["cause"] = cause
         context |= {"uplift": uplift, "sets": uplift.sets.select_related("approved_by")}
-        return render(request, "admin/periodic/uplift.html", context)
+        return render(request, "admin/uplift/allocation.html", context)
 
 
 def _preview(allocation: Allocation) -> dict[str, Any]:
@@ -137,10 +136,8 @@ class CoincidentPeakAdmin(RecordAdmin):
         posted = request.method == "POST"
         if not request.user.has_perm(f"uplift.{'change' if posted else 'view'}_coincidentpeak"):
             raise PermissionDenied
-        today = clock.operating_day(timezone.now())
-        latest = today.year - (today.month < 10)
         settled = SettlementRun.objects.filter(day__month__range=(6, 9)).dates("day", "year")
-        years = sorted({latest, *(day.year for day in settled)}, reverse=True)
+        years = sorted({last_summer(), *(day.year for day in settled)}, reverse=True)
         if posted and (year := request.POST.get("year")) in map(str, years):
             with transaction.atomic():
                 peaks_ordered.send(CoincidentPeak, year=int(year))
@@ -148,4 +145,4 @@ class CoincidentPeakAdmin(RecordAdmin):
             return redirect(request.path)
         summers = [(year, len(summer_runs(year)), unsettled(year)) for year in years]
         context = {**self.admin_site.each_context(request), "title": "4-CP", "summers": summers}
-        return render(request, "admin/periodic/four_cp.html", context)
+        return render(request, "admin/uplift/four_cp.html", context)

@@ -8,7 +8,6 @@ from decimal import Decimal
 
 from django.db.models import Q
 
-from settlement.figures.inputs import listed
 from settlement.formulas import uplift as formulas
 from settlement.formulas.exact import Exact, as_decimal
 from settlement.market import rules as dated
@@ -18,6 +17,7 @@ from settlement.runs.missing import MissingInput
 from settlement.tables.columns import INPUT_PLACES
 from settlement.uplift.activity import Month, month_before, monthly_activity
 from settlement.uplift.models import InvoiceSet, Uplift
+from settlement.wording import listed
 
 _MOST_SETS = 2_000
 _REMITTANCE = ("bank_name", "account_name", "account_number", "routing_number", "overdue_terms")

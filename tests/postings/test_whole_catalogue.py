@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from lxml import etree
 
-from portal.demo.files import as_zip, hours_of
+from portal.demo.files import as_zip
 from portal.demo.market import SIZES, Market
 from portal.demo.upstream import awards, dam_offers, day_ahead, operations, projections, sced_offers
 from postings.catalog import REPORTS
@@ -16,6 +16,7 @@ from postings.due import duties
 from postings.models import Duty, Ledger, Posting
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
+from settlement.market import clock
 from settlement.market.rules import Rules
 from tests.market import (
     BEFORE_RTC,
@@ -96,7 +97,7 @@ def test_each_disclosure_is_on_no_route_a_moment_before_its_day_and_on_all_from_
     time_machine.move_to(at("05:00", DAY + timedelta(days=1)), tick=False)
     take(MARKET.registry())
     take(
-        sced_offers.snapshots(MARKET, hours_of(DAY)[18:20])
+        sced_offers.snapshots(MARKET, clock.hours_of(DAY)[18:20])
         | sced_offers.records(MARKET, DAY)
         | dam_offers.files_of(MARKET, DAY)
         | day_ahead.results(MARKET, DAY)

@@ -12,7 +12,7 @@ from portal.demo.files import by_hour, day_ahead_days
 from portal.demo.market import HUBS, ZONES, Market, chance
 from settlement.market import clock
 
-_SOLD_AHEAD = 0.8
+SOLD_AHEAD = 0.8
 
 
 def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.DataFrame]:
@@ -28,7 +28,7 @@ def files_of(market: Market, day: date) -> dict[str, pd.DataFrame]:
 def _energy(market: Market, hour: datetime) -> dict[str, Any]:
     """Generators sell most of what they will make, and each QSE buys in every zone."""
     selling = market.units["type"] == "GEN"
-    sold = conditions.output_mw(market, hour + clock.HOUR / 2)[selling] * _SOLD_AHEAD
+    sold = conditions.output_mw(market, hour + clock.HOUR / 2)[selling] * SOLD_AHEAD
     weights = chance("load shares").uniform(0.5, 1.5, len(market.qses) * len(ZONES))
     return {
         "QSE": [*market.units.loc[selling, "qse"], *np.repeat(market.qses, len(ZONES))],

@@ -55,7 +55,7 @@ def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.Dat
     return {
         f"service-obligations-{day}": by_hour(day, lambda _: owed)
         for day in day_ahead_days(start, end, _OBLIGATIONS_HOUR)
-        if day > clock.operating_day(timezone.now())
+        if day > clock.today()
     }
 
 
@@ -64,7 +64,7 @@ def _send_plans(qse: Participant) -> None:
     if Batch.objects.filter(qse=qse).exists():
         return
     now = timezone.now()
-    starts = clock.intervals_between(*plan_span(now))[:: clock.INTERVALS_PER_HOUR]
+    starts = clock.hours_between(*plan_span(now))
     units = [u for u in fleet(qse, clock.operating_day(now)).values() if "GAS" not in u.name]
     plans = [PlanEntry(unit.name, hour, _plan(unit)) for unit in units for hour in starts]
     submit(Sender(qse, None, Batch.Channel.API, posted_prices), plans=plans)

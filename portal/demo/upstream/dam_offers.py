@@ -37,6 +37,7 @@ def files_of(market: Market, day: date) -> dict[str, pd.DataFrame]:
 def _resources(market: Market, hour: datetime) -> dict[str, Any]:
     units = energy_offers(market)
     output = conditions.output_mw(market, hour + clock.HOUR / 2)[units.index]
+    sold = (output * awards.SOLD_AHEAD).round(1)
     gas = np.where(units["kind"] == "GAS", 1, np.nan)
     return {
         "Resource Name": units["name"],
@@ -47,7 +48,7 @@ def _resources(market: Market, hour: datetime) -> dict[str, Any]:
         "Curve": units["extended"].where(units["submitted"] == "", units["submitted"]),
         "Start Up Hot": (gas * 30 * units["mw"]).round(),
         "Min Gen Cost": gas * (18 + units["number"] % 9),
-        "Awarded Quantity": np.where(units["type"] == "GEN", (output * 0.8).round(1), 0),
+        "Awarded Quantity": np.where(units["type"] == "GEN", sold, 0),
     }
 
 

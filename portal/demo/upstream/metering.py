@@ -82,9 +82,8 @@ def _load(market: Market, interval: datetime) -> dict[str, Any]:
 def _trades(market: Market, interval: datetime) -> dict[str, Any]:
     """Each QSE sells to the next, at a hub."""
     sellers = market.qses
-    mw = (chance("trades").uniform(5, 25, len(sellers)) * (1 + conditions.demand(interval))).round(
-        1
-    )
+    usual = chance("trades").uniform(5, 25, len(sellers))
+    mw = (usual * (1 + conditions.demand(interval))).round(1)
     return {
         "QSE": [*sellers, *np.roll(sellers, -1)],
         "SettlementPoint": np.tile(np.resize(HUBS, len(sellers)), 2),

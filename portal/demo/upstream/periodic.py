@@ -34,7 +34,7 @@ _ACTIVITY = ("URTMG", "URTAML", "URTQQES", "UDAEP", "URTOBL")
 def prepare(market: Market) -> None:
     if Uplift.objects.exists():
         return
-    today = clock.operating_day(timezone.now())
+    today = clock.today()
     _elections()
     _filings(today.year)
     _default(market, today)

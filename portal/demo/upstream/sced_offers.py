@@ -1,5 +1,6 @@
 """What the made-up SCED engine knew of each Resource, sent as each hour ends."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import cache, partial
 from typing import Any
@@ -8,15 +9,7 @@ import numpy as np
 import pandas as pd
 
 from portal.demo import conditions
-from portal.demo.files import (
-    by_hour,
-    by_moment,
-    days_reaching,
-    every,
-    hours_of,
-    moment_cells,
-    stacked,
-)
+from portal.demo.files import by_hour, by_moment, days_reaching, every, moment_cells, stacked
 from portal.demo.market import Market
 from portal.demo.offering import energy_offers, service_offers
 from portal.demo.upstream import sced
@@ -38,7 +31,7 @@ def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.Dat
     return frames
 
 
-def snapshots(market: Market, runs: list[datetime]) -> dict[str, pd.DataFrame]:
+def snapshots(market: Market, runs: Sequence[datetime]) -> dict[str, pd.DataFrame]:
     feeds = {
         "sced-resources": _resources,
         "sced-as-offers": _service_offers,
@@ -118,7 +111,7 @@ def records(market: Market, day: date) -> dict[str, pd.DataFrame]:
         "operating-plans": by_hour(day, lambda hour: plan),
         "energy-offer-updates": by_hour(day, lambda hour: first | energy).iloc[17:19],
         "as-offer-updates": by_hour(day, lambda hour: first | services).iloc[17:19],
-        "limit-overrides": by_moment(hours_of(day)[:1], lambda run: first | _override(units)),
+        "limit-overrides": by_moment(clock.hours_of(day)[:1], lambda run: first | _override(units)),
         "forced-outages": stacked([day], lambda _: _day(day) | first | _derate(day, units)),
     }
     return {f"{name}-{day}": frame for name, frame in frames.items()}

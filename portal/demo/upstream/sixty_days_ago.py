@@ -3,9 +3,8 @@
 from datetime import date, datetime
 
 import pandas as pd
-from django.utils import timezone
 
-from portal.demo.files import days_reaching, hours_of
+from portal.demo.files import days_reaching
 from portal.demo.market import Market
 from portal.demo.upstream import dam_offers, day_ahead, operations, sced_offers
 from settlement.feeds.models import Slice
@@ -18,7 +17,7 @@ _PRICES = ("dam-point-prices", "dam-mcpcs")
 def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.DataFrame]:
     frames: dict[str, pd.DataFrame] = {}
     for day in filter(_wanted, (today - _DELAY for today in days_reaching(0, start, end))):
-        hours = hours_of(day)
+        hours = clock.hours_of(day)
         files = sced_offers.snapshots(market, hours) | sced_offers.records(market, day)
         files |= dam_offers.files_of(market, day)
         files |= {n: f for n, f in day_ahead.results(market, day).items() if n.startswith(_PRICES)}
@@ -31,5 +30,5 @@ def arrivals(market: Market, start: datetime, end: datetime) -> dict[str, pd.Dat
 def _wanted(day: date) -> bool:
     """Today's, and any that the demo missed while it was stopped; unless it ran on that day."""
     sent = Slice.objects.filter(feed="sced-resources")
-    due_today = day + _DELAY >= clock.operating_day(timezone.now())
+    due_today = day + _DELAY >= clock.today()
     return (due_today or sent.filter(day__lt=day).exists()) and not sent.filter(day=day).exists()

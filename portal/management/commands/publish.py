@@ -26,7 +26,8 @@ class Command(HomeCommand):
                 self.stdout.write(f"{slug}: {', '.join(counts)}")
         if not outcomes:
             self.stdout.write("Nothing new to build.")
-        unmet = Duty.objects.filter(state__in=["waiting", "failed"], due_at__lte=now)
+        undecided = (Duty.State.WAITING, Duty.State.FAILED)
+        unmet = Duty.objects.filter(state__in=undecided, due_at__lte=now)
         for group in unmet.values("report", "state").annotate(count=Count("id"), first=Min("id")):
             first = Duty.objects.get(pk=group["first"])
             more = f" (and {group['count'] - 1} more)" if group["count"] > 1 else ""

@@ -8,6 +8,7 @@ from django.core.management import CommandError
 from portal.management.base import HomeCommand
 from postings.reconciling import reconcile
 from settlement.feeds.sheet import Refusal
+from settlement.wording import trimmed
 
 # ERCOT works from unrounded LMPs, so a price rebuilt from its public files can be a cent off.
 _TOLERANCE = Decimal("0.01")
@@ -39,7 +40,7 @@ class Command(HomeCommand):
                 f"{result.report.slug}: {result.exact + result.close} of {result.compared} rows"
                 f" agree within $0.01, {result.exact} exactly; {len(result.differing)} differ,"
                 f" {len(result.absent)} are not posted here;"
-                f" largest difference {result.largest.normalize():f}"
+                f" largest difference {trimmed(result.largest)}"
             )
             faults = [*result.differing, *(f"{key}: not posted here" for key in result.absent)]
             for line in faults[:_LINES_SHOWN]:

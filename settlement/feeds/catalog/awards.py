@@ -1,15 +1,20 @@
 """What the Day-Ahead Market awarded, and what it owes for commitments."""
 
-from settlement.feeds.checks import known_participants
+from settlement.feeds.checks import known_qses, never_negative, never_positive
 from settlement.feeds.feed import Feed, Stage
 from settlement.feeds.protection import Protected
-from settlement.feeds.signs import never_negative, never_positive
-from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Table, number
-from settlement.tables.common import HOUR_DST_FLAG, OPERATING_HOUR, QSE, SETTLEMENT_POINT
+from settlement.tables.common import (
+    HOUR_DST_FLAG,
+    OPERATING_HOUR,
+    QSE,
+    SETTLEMENT_POINT,
+    SINK,
+    SOURCE,
+)
 
 _AWARD_CHECKS = (
-    known_participants("qse", ParticipantKind.QSE),
+    known_qses,
     never_negative("mw", "an award is zero or more"),
 )
 
@@ -44,8 +49,8 @@ DAM_PTP_AWARDS = Feed(
         (
             *OPERATING_HOUR,
             QSE,
-            Column("source", "Source", "The source Settlement Point."),
-            Column("sink", "Sink", "The sink Settlement Point."),
+            SOURCE,
+            SINK,
             number("mw", "AwardMW", "RTOBL. It counts toward the make-whole charge.", "MW"),
             HOUR_DST_FLAG,
         ),

@@ -1,12 +1,11 @@
 """What day-ahead credit needs besides prices and awards (4.4.10(6))."""
 
-from settlement.feeds.checks import known_participants
+from settlement.feeds.checks import known_participants, known_qses, never_negative
 from settlement.feeds.feed import Feed, Stage
 from settlement.feeds.protection import Protected
-from settlement.feeds.signs import never_negative
 from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, number
-from settlement.tables.common import AS_TYPE, QSE, hourly
+from settlement.tables.common import AS_TYPE, QSE, SINK, SOURCE, hourly
 
 SERVICES = ("REGUP", "REGDN", "RRS", "ECRS", "NSPIN")
 
@@ -15,8 +14,8 @@ EXPIRING_CRRS = Feed(
     "The PTP Options and Obligations, summed, that each CRR Account Holder has for an hour.",
     hourly(
         Column("holder", "CRRAccountHolder", "The owner of record's short name."),
-        Column("source", "Source", "The source Settlement Point."),
-        Column("sink", "Sink", "The sink Settlement Point."),
+        SOURCE,
+        SINK,
         number("mw", "ExpiringMW", "The quantity.", "MW"),
         key=("holder", "source", "sink"),
     ),
@@ -40,7 +39,7 @@ SERVICE_OBLIGATIONS = Feed(
     protected=Protected.SERVICE_AWARDS,
     stage=Stage.SUPPORTING,
     checks=(
-        known_participants("qse", ParticipantKind.QSE),
+        known_qses,
         never_negative("mw", "an obligation is zero or more"),
     ),
 )

@@ -10,20 +10,17 @@ from settlement.feeds.catalog.sced_offers import (
     limits_in_order,
     of_load_resources,
 )
-from settlement.feeds.checks import known_participants, known_resources
+from settlement.feeds.checks import known_qses, known_resources, never_negative
 from settlement.feeds.curve_cells import CurveCell
 from settlement.feeds.feed import Feed
 from settlement.feeds.protection import Protected
-from settlement.feeds.signs import never_negative
 from settlement.feeds.sparse import sparse, where_given
-from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Kind, number, numbers
 from settlement.tables.common import DISCLOSED_RESOURCE, QSE, SERVICE, SETTLEMENT_POINT, hourly
 
 CURVE = CurveCell("curve", "Curve", "The offer or bid.", 10)
 BLOCKS = CurveCell("blocks", "Blocks", "The offer.", 5, blocks=True)
 
-_KNOWN_QSES = known_participants("qse", ParticipantKind.QSE)
 _UNSIGNED_AWARD = never_negative("award", "an award is zero or more")
 _ID = Column("id", "ID", "The QSE's name for the offer or bid.")
 _MULTI_HOUR = Column("multi_hour", "Multi-Hour Block", "Y if its hours clear as one.", Kind.FLAG)
@@ -77,7 +74,7 @@ DAM_ENERGY_OFFERS = sparse(
         ),
         protected=Protected.OFFERS,
         checks=(
-            _KNOWN_QSES,
+            known_qses,
             _UNSIGNED_AWARD,
             lambda sheet: CURVE.check(sheet, pc.equal(sheet.rows["side"], "BID")),
         ),
@@ -100,7 +97,7 @@ DAM_PTP_BIDS = sparse(
             key=("qse", "source", "sink", "id"),
         ),
         protected=Protected.OFFERS,
-        checks=(_KNOWN_QSES, _UNSIGNED_AWARD, never_negative("mw", "a bid is zero or more")),
+        checks=(known_qses, _UNSIGNED_AWARD, never_negative("mw", "a bid is zero or more")),
     )
 )
 
@@ -117,7 +114,7 @@ DAM_AS_OFFERS = sparse(
         ),
         protected=Protected.OFFERS,
         checks=(
-            _KNOWN_QSES,
+            known_qses,
             _UNSIGNED_AWARD,
             BLOCKS.check,
             where_given("resource", known_resources),
@@ -136,7 +133,7 @@ DAM_SELF_ARRANGED = sparse(
             key=("qse", "service"),
         ),
         protected=Protected.SERVICE_AWARDS,
-        checks=(_KNOWN_QSES,),
+        checks=(known_qses,),
     )
 )
 

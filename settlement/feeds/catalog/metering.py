@@ -1,12 +1,18 @@
 """What was measured and what was traded."""
 
-from settlement.feeds.checks import known_meters, known_participants, known_resources, meter_signs
+from settlement.feeds.checks import (
+    known_dsps,
+    known_meters,
+    known_qses,
+    known_resources,
+    meter_signs,
+)
 from settlement.feeds.feed import Feed, Stage
 from settlement.feeds.protection import Protected
 from settlement.formulas.injection import SAMPLE_LIFE
-from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Table, number
 from settlement.tables.common import (
+    DSP,
     DST_FLAG,
     LOAD_ZONE,
     METER,
@@ -16,8 +22,6 @@ from settlement.tables.common import (
     SETTLEMENT_POINT,
     timestamp,
 )
-
-_KNOWN_QSES = known_participants("qse", ParticipantKind.QSE)
 
 METER_DATA = Feed(
     "meter-data",
@@ -59,14 +63,14 @@ LOAD = Feed(
             *SETTLEMENT_INTERVAL,
             QSE,
             LOAD_ZONE,
-            Column("dsp", "DSP", "The Distribution Service Provider's short name."),
+            DSP,
             number("load_mwh", "LoadMWh", "Positive is consumption.", "MWh"),
             DST_FLAG,
         ),
         key=("interval", "qse", "load_zone", "dsp"),
     ),
     protected=Protected.QSE_LOAD,
-    checks=(_KNOWN_QSES, known_participants("dsp", ParticipantKind.DSP, ParticipantKind.TSP)),
+    checks=(known_qses, known_dsps),
 )
 
 POSITIONS = Feed(
@@ -90,7 +94,7 @@ POSITIONS = Feed(
     ),
     protected=Protected.TRADES,
     stage=Stage.SUPPORTING,
-    checks=(_KNOWN_QSES,),
+    checks=(known_qses,),
 )
 
 FEEDS = (SOG_TELEMETRY, POSITIONS, LOAD, METER_DATA)

@@ -2,28 +2,25 @@
 
 import pyarrow.compute as pc
 
-from settlement.feeds.checks import known_participants, known_resources
+from settlement.feeds.checks import known_dsps, known_participants, known_resources, never_negative
 from settlement.feeds.feed import Feed, Stage
 from settlement.feeds.protection import Protected
 from settlement.feeds.sheet import Sheet
-from settlement.feeds.signs import never_negative, refuse_first
 from settlement.feeds.sparse import sparse
 from settlement.formulas.uplift import DETERMINANTS
 from settlement.market import clock
 from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Kind, Table, number
-from settlement.tables.common import LOAD_ZONE, RESOURCE, by_interval, hourly
+from settlement.tables.common import DSP, LOAD_ZONE, RESOURCE, by_interval, hourly
 
 NOIE_FUELS = ("SOLAR", "WIND", "OTHER RENEWABLE", "OTHER NON-RENEWABLE")
 AS_OF = Column("as_of", "AsOfDate", "The last day of the year or quarter.", Kind.DELIVERY_DATE)
-DSP = Column("dsp", "DSP", "The Distribution Service Provider's short name.")
-_KNOWN_DSPS = known_participants("dsp", ParticipantKind.DSP, ParticipantKind.TSP)
 
 
 def _only_load_is_negative(sheet: Sheet) -> None:
     rows = sheet.rows
     wrong = pc.and_(pc.less(rows["mwh"], 0), pc.not_equal(rows["determinant"], "URTAML"))
-    refuse_first(sheet, wrong, "mwh", "activity is zero or more, WSL too")
+    sheet.refuse_first(wrong, "mwh", "activity is zero or more, WSL too")
 
 
 def _ends_a_quarter(sheet: Sheet) -> None:
@@ -78,7 +75,7 @@ BLOCK_LOAD_TRANSFERS = Feed(
     by_interval(DSP, number("mwh", "BLTExportMWh", "Positive is export.", "MWh"), key=("dsp",)),
     protected=Protected.CUSTOMER_LOAD,
     stage=Stage.SUPPORTING,
-    checks=(_KNOWN_DSPS, never_negative("mwh", "an export is zero or more")),
+    checks=(known_dsps, never_negative("mwh", "an export is zero or more")),
 )
 
 NETWORK_LOADS = Feed(
@@ -103,7 +100,7 @@ NETWORK_LOADS = Feed(
     restates=True,
     checks=(
         known_participants("tsp", ParticipantKind.TSP),
-        _KNOWN_DSPS,
+        known_dsps,
         never_negative("model_ufls_mw", "a capacity is zero or more"),
         never_negative("model_uvls_mw", "a capacity is zero or more"),
     ),

@@ -3,12 +3,11 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.checks import known_resources
+from settlement.feeds.checks import known_resources, never_negative
 from settlement.feeds.curve_cells import CurveCell
 from settlement.feeds.feed import Feed
 from settlement.feeds.protection import Protected
 from settlement.feeds.sheet import Sheet
-from settlement.feeds.signs import never_negative, refuse_first
 from settlement.registry.kinds import ResourceType
 from settlement.registry.models import Resource
 from settlement.tables.columns import Column, Kind, Table, named, number, numbers
@@ -37,14 +36,14 @@ def of_load_resources(sheet: Sheet) -> pa.ChunkedArray:
 
 def limits_in_order(sheet: Sheet) -> None:
     crossed = pc.greater(sheet.rows["lsl"], sheet.rows["hsl"])
-    refuse_first(sheet, crossed, "lsl", "it is above the HSL")
+    sheet.refuse_first(crossed, "lsl", "it is above the HSL")
 
 
 def _proxies_are_marked(sheet: Sheet) -> None:
     rows = sheet.rows
     proxy = pc.and_(pc.is_null(rows["submitted"]), pc.is_valid(rows["extended"]))
     cause = "SCED used a curve that nobody submitted, so it must be Y"
-    refuse_first(sheet, pc.and_not(proxy, rows["proxy"]), "proxy", cause)
+    sheet.refuse_first(pc.and_not(proxy, rows["proxy"]), "proxy", cause)
 
 
 def _check_curves(sheet: Sheet) -> None:
@@ -52,7 +51,7 @@ def _check_curves(sheet: Sheet) -> None:
     for curve in (SUBMITTED, EXTENDED, MITIGATED):
         curve.check(sheet, bids)
     one_alone = pc.xor(pc.is_null(sheet.rows["extended"]), pc.is_null(sheet.rows["mitigated"]))
-    refuse_first(sheet, one_alone, "mitigated", "SCED's two curves come together or not at all")
+    sheet.refuse_first(one_alone, "mitigated", "SCED's two curves come together or not at all")
 
 
 def _by_service(header: str, services: str, description: str) -> list[Column]:

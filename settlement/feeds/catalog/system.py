@@ -6,6 +6,7 @@ from settlement.feeds.sparse import sparse
 from settlement.feeds.unspelled import interval_by_its_end, issue_time
 from settlement.tables.columns import Column, Kind, Table, named, numbers
 from settlement.tables.common import (
+    DSP,
     HOUR_DST_FLAG,
     ISSUE_TIME,
     OPERATING_HOUR,
@@ -192,7 +193,7 @@ DISTRIBUTION_LOSS_FACTORS = Feed(
     "distribution-loss-factors",
     "Each DSP's Distribution Loss Factors for each Settlement Interval.",
     by_interval(
-        Column("dsp", "DSP", "The Distribution Service Provider's short name."),
+        DSP,
         named("LossCode", "The class of service."),
         *numbers("%", {"DistributionLossFactor": "Losses as a share of load."}),
         key=("dsp", "losscode"),

@@ -5,18 +5,17 @@ from datetime import timedelta
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from settlement.feeds.checks import known_participants
+from settlement.feeds.checks import known_qses, never_negative
 from settlement.feeds.feed import Feed, Stage
 from settlement.feeds.protection import Protected
 from settlement.feeds.sheet import Sheet
-from settlement.feeds.signs import never_negative, refuse_first
 from settlement.formulas.udg import Technology
 from settlement.market import clock
 from settlement.market.models import rules_on
 from settlement.market.rules import UDG_MAX_MW
-from settlement.registry.kinds import ParticipantKind
 from settlement.tables.columns import Column, Kind, Table, number
 from settlement.tables.common import LOAD_ZONE, QSE
+from settlement.wording import trimmed
 
 LONGEST_READ = timedelta(days=92)
 """A read is stored under its last day, so this is how far ahead a run looks for its day's."""
@@ -25,25 +24,23 @@ LONGEST_READ = timedelta(days=92)
 def _check_premises(sheet: Sheet) -> None:
     """One that a spreadsheet took for a number would count as another premise."""
     spoiled = pc.match_substring_regex(sheet.rows["esiid"], "[^A-Za-z0-9]")
-    refuse_first(sheet, spoiled, "esiid", "an ESI ID has only letters and digits; save it as text")
+    sheet.refuse_first(spoiled, "esiid", "an ESI ID has only letters and digits; save it as text")
 
 
 def _check_periods(sheet: Sheet) -> None:
     last_days = sheet.rows["stop"].cast(pa.timestamp("us", clock.CENTRAL.key)).cast(pa.date32())
     days = pc.days_between(sheet.rows["first_day"], last_days)
-    refuse_first(sheet, pc.less(days, 0), "stop", "the read stops before it starts")
+    sheet.refuse_first(pc.less(days, 0), "stop", "the read stops before it starts")
     too_long = pc.greater_equal(days, LONGEST_READ.days)
-    refuse_first(sheet, too_long, "stop", f"a read spans at most {LONGEST_READ.days} days")
+    sheet.refuse_first(too_long, "stop", f"a read spans at most {LONGEST_READ.days} days")
 
 
 def _check_ratings(sheet: Sheet) -> None:
     for stop in sheet.rows["stop"].unique().to_pylist():
         most = rules_on(clock.operating_day(stop)).value(UDG_MAX_MW)
         over = pc.greater(sheet.rows["nameplate_mw"], most)
-        cause = f"a UDG is {most.normalize():f} MW or less"
-        refuse_first(
-            sheet, pc.and_(pc.equal(sheet.rows["stop"], stop), over), "nameplate_mw", cause
-        )
+        cause = f"a UDG is {trimmed(most)} MW or less"
+        sheet.refuse_first(pc.and_(pc.equal(sheet.rows["stop"], stop), over), "nameplate_mw", cause)
 
 
 UDG_READS = Feed(
@@ -65,7 +62,7 @@ UDG_READS = Feed(
     protected=Protected.CUSTOMER_LOAD,
     stage=Stage.SUPPORTING,
     checks=(
-        known_participants("qse", ParticipantKind.QSE),
+        known_qses,
         never_negative("kwh", "excess is zero or more"),
         _check_premises,
         _check_periods,

@@ -9,7 +9,8 @@ from pathlib import PurePosixPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from settlement.feeds.reading import limits
-from settlement.feeds.sheet import Refusal, printable
+from settlement.feeds.sheet import Refusal
+from settlement.wording import printable
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 _ENCRYPTED = 0x1

@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from settlement.feeds.reading import dates, numbers
-from settlement.feeds.sheet import quoted
 from settlement.tables.columns import Column, Kind
+from settlement.wording import quoted
 
 _FLAGS = {
     **dict.fromkeys(("Y", "YES", "T", "TRUE", "1"), True),

@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
-from settlement.feeds.sheet import quoted
+from settlement.wording import quoted
 
 YEARS = range(1990, 2200)
 LONG_DAY_HOURS = 25

@@ -15,6 +15,7 @@ from settlement.feeds.reading import limits
 from settlement.feeds.reading.grid import Coded, Grid
 from settlement.feeds.reading.headers import Expected, Layout
 from settlement.feeds.sheet import Refusal
+from settlement.wording import counted
 
 _DELIMITERS = ",;\t|"
 _HEAD_BYTES = 256 * 1024
@@ -193,7 +194,7 @@ def _add_odd_rows(grid: Grid, texts: dict[int, str]) -> None:
 
 
 def _unevenness(count: int, width: int, delimiter: str) -> str:
-    cause = f"it has {count} {'cell' if count == 1 else 'cells'}, where the table has {width}"
+    cause = f"it has {counted(count, 'cell')}, where the table has {width}"
     if count < width:
         return f"{cause}; is it cut off?"
     return f"{cause}; a cell that holds {delimiter!r} needs quotes"

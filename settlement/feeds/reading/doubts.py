@@ -12,8 +12,9 @@ import numpy as np
 from settlement.feeds.reading import cells, dates, numbers
 from settlement.feeds.reading.grid import Grid
 from settlement.feeds.reading.numbers import COMMA, POINT
-from settlement.feeds.sheet import Refusal, quoted
+from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Column, Kind
+from settlement.wording import quoted
 
 _NUMERIC = (Kind.NUMBER, Kind.INTEGER)
 _DATED = (Kind.DATE, Kind.DELIVERY_DATE, Kind.TIMESTAMP)

@@ -10,8 +10,9 @@ from heapq import nsmallest
 
 from settlement.feeds.feed import Feed
 from settlement.feeds.reading import cells, limits
-from settlement.feeds.sheet import Refusal, listed
+from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Column, Kind
+from settlement.wording import listed
 
 # ERCOT's reports and its API differ over these in every table, so no feed need declare them.
 _SYNONYMS = {

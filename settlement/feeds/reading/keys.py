@@ -13,6 +13,7 @@ from settlement.feeds.reading.grid import Coded, Grid
 from settlement.feeds.sheet import Refusal, Sheet
 from settlement.market import clock
 from settlement.tables.ranks import key_ranks, value_ranks
+from settlement.wording import counted
 
 _TWO_VALUES = "has the same key with another value"
 
@@ -42,7 +43,7 @@ def each_key_once(grid: Grid, fields: dict[str, Coded]) -> np.ndarray | None:
             if table.time and _happens_twice(fields[table.time][first]):
                 cause += "; if this is the repeated hour's second pass, flag it Y"
             raise Refusal(grid.file, cause, int(grid.lines[second]), table.column(name).header)
-    grid.note(f"left out {len(repeats):,} exact {'repeat' if len(repeats) == 1 else 'repeats'}")
+    grid.note(f"left out {counted(len(repeats), 'exact repeat')}")
     return np.delete(order, repeats + 1)
 
 

@@ -3,8 +3,8 @@
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
-from settlement.feeds.sheet import quoted
 from settlement.tables.columns import DIGITS
+from settlement.wording import quoted
 
 POINT, COMMA = ".", ","
 

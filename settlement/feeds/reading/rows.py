@@ -11,8 +11,9 @@ from settlement.feeds.reading.grid import Coded, Grid
 from settlement.feeds.reading.headers import plain
 from settlement.feeds.reading.moments import moments
 from settlement.feeds.reading.trimming import trim
-from settlement.feeds.sheet import Sheet, quoted
+from settlement.feeds.sheet import Sheet
 from settlement.tables.columns import DIGITS, UTC_TIME, Column, Kind
+from settlement.wording import quoted
 
 # What Arrow can convert as it stands, to the value that `cells.parse` would give.
 _PLAIN_TEXT = r"^[0-9A-Za-z_]([ -*,-~]*[!-*,-~])?$"

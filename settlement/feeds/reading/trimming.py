@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 from settlement.feeds.reading import cells, limits, numbers
 from settlement.feeds.reading.grid import Grid
 from settlement.feeds.reading.headers import plain
-from settlement.feeds.sheet import Refusal, listed, quoted
+from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Kind
+from settlement.wording import listed, quoted
 
 _BLANK = r"^[\s\pZ\x{200B}\x{FEFF}]*$"
 _FOOTER = re.compile(

@@ -13,8 +13,9 @@ from settlement.feeds.reading import limits
 from settlement.feeds.reading.grid import Coded, Grid
 from settlement.feeds.reading.headers import Expected, Layout
 from settlement.feeds.reading.workbook_parts import vetted
-from settlement.feeds.sheet import Refusal, listed, printable
+from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Kind
+from settlement.wording import listed, printable
 
 _EXACT_DIGITS = 15
 _NOISE = timedelta(milliseconds=50)

@@ -21,6 +21,7 @@ from settlement.formulas.exact import Exact
 from settlement.market import clock
 from settlement.market.rules import FIP_MULTIPLE
 from settlement.registry.kinds import ResourceType
+from settlement.tables.frames import with_column
 
 
 def _threshold(span: Span) -> Decimal:
@@ -47,7 +48,7 @@ def energy_offers(span: Span) -> Figures:
 
 def _runs_with_a_dear_lmp(span: Span, threshold: Decimal) -> set[datetime]:
     runs = set()
-    for hour in clock.intervals_between(span.start, span.end)[:: clock.INTERVALS_PER_HOUR]:
+    for hour in clock.hours_between(span.start, span.end):
         for feed in (POINT_LMP, BUS_LMP):
             lmps = span.inputs.rows(feed.narrowed("lmp"), hour, hour + clock.HOUR)
             runs.update(
@@ -78,7 +79,7 @@ def _dear_parts(rows: pa.Table, curves: Sequence[CurveCell], threshold: Decimal)
         cells = rows[curve.field].combine_chunks().dictionary_encode()
         parts = [spelled(dear(parsed(cell), least)) for cell in cells.dictionary.to_pylist()]
         column = pa.array(parts, pa.string()).take(cells.indices)
-        rows = rows.set_column(rows.column_names.index(curve.field), curve.field, column)
+        rows = with_column(rows, curve.field, column)
     rows = rows.filter(reduce(pc.or_, (pc.is_valid(rows[curve.field]) for curve in curves)))
     return reduce(lambda wide, curve: curve.spread(wide), curves, rows)
 

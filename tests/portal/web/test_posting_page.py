@@ -60,4 +60,4 @@ def test_the_list_of_postings_is_paged_and_takes_a_day(client):
     older = open_page(client, path + link(page, "Older"))
     assert [len(each.xpath("//tbody/tr")) for each in (page, older)] == [50, 4]
     assert "Nothing has been posted" in words(open_page(client, f"{path}?day=2026-06-11"))
-    assert "'0' is not a page number" in words(open_page(client, f"{path}?page=0", 400))
+    assert "page: '0' is not a whole number" in words(open_page(client, f"{path}?page=0", 400))

@@ -13,7 +13,7 @@ def test_a_day_has_92_96_or_100_intervals(day, count):
 
 
 def test_spring_omits_hour_ending_3():
-    hours = [clock.hour_ending(start) for start in clock.intervals_of(SPRING)[::4]]
+    hours = [clock.hour_ending(start) for start in clock.hours_of(SPRING)]
     assert hours == [1, 2, *range(4, 25)]
 
 

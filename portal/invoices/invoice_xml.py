@@ -1,9 +1,9 @@
 """An invoice in the layout of ERCOT's Default_Uplift_Invoice.xsd."""
 
-from datetime import date
-from xml.etree import ElementTree as ET
+from xml.etree.ElementTree import Element
 
 from portal.invoices.reading import Invoice
+from portal.xml_elements import add, as_bytes
 from settlement.market import clock
 
 _LONGEST_NAME = 64
@@ -13,16 +13,16 @@ _UNKNOWN = ("FinancialInst", "BankName", "BankAcctNum", "RoutingNum")
 
 def as_xml(invoice: Invoice) -> bytes:
     row, day = invoice.row, invoice.row["short_paid_on"]
-    root = ET.Element("DEF_Invoice")
-    accounts = ET.SubElement(root, "AccountSection")
-    _section(
+    root = Element("DEF_Invoice")
+    accounts = add(root, "AccountSection")
+    add(
         accounts,
         "RecipientSection",
         RecipientAccountName=row["name"][:_LONGEST_NAME],
         RecipientAccountID=row["duns"],
         **{f"Recipient{name}": "" for name in _UNKNOWN},
     )
-    _section(
+    add(
         accounts,
         "ERCOT_SECTION",
         ERCOTFinancialInst=row["bank_name"],
@@ -30,16 +30,16 @@ def as_xml(invoice: Invoice) -> bytes:
         ERCOTBankAcctNum=row["account_number"],
         ERCOTRoutingNum=row["routing_number"],
     )
-    group = ET.SubElement(ET.SubElement(root, "UpliftInvoiceData"), "UpliftGroup")
+    group = add(add(root, "UpliftInvoiceData"), "UpliftGroup")
     group.set("name", row["reference"])
-    _section(
+    add(
         group,
         "UpliftDetail",
         InvoiceDue=day,
         Reference=row["reference"],
         UpliftedAmount=row["short_paid"],
     )
-    _section(
+    add(
         group,
         "UpliftHeader",
         Subtotal=row["short_paid"],
@@ -47,8 +47,8 @@ def as_xml(invoice: Invoice) -> bytes:
         Reduction=row["plan"],
         Total=invoice.outstanding,
     )
-    ET.SubElement(group, "BillableAmount").text = str(row["set_amount"])
-    _section(
+    add(group, "BillableAmount").text = str(row["set_amount"])
+    add(
         root,
         "SummarySection",
         TimePeriod=f"{clock.month_code(day)} {day.year}",
@@ -60,12 +60,4 @@ def as_xml(invoice: Invoice) -> bytes:
         InvoicePayoutDate=row["payout_on"],
         InvoiceTotal=row["amount"],
     )
-    ET.indent(root)
-    return ET.tostring(root, "UTF-8", xml_declaration=True)
-
-
-def _section(parent: ET.Element, tag: str, **values: object) -> None:
-    section = ET.SubElement(parent, tag)
-    for name, value in values.items():
-        text = f"{value:%m/%d/%Y}" if isinstance(value, date) else str(value)
-        ET.SubElement(section, name).text = text
+    return as_bytes(root)

@@ -87,7 +87,7 @@ class Account:
 
     def _rows(self, feed: Feed, **only: Collection[str]) -> list[dict]:
         start, end = clock.day_start(self.day), clock.day_end(self.day)
-        rows = store.read(feed, store.slices_of(feed, start, end), start, end, **only).to_pylist()
+        rows = store.current(feed, start, end, **only).to_pylist()
         return [row for row in rows if row["mw"]]
 
 
