@@ -6,7 +6,7 @@ BIN := .venv/bin
 install: .venv/installed
 
 .venv/installed: pyproject.toml requirements.lock
-	$(PYTHON) -m venv .venv
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
@@ -16,7 +16,7 @@ demo: install
 
 # gridstatus needs pandas 2, so ERCOT's clients get an environment of their own.
 .venv-clients/installed: tests/ercot_clients/requirements.lock
-	$(PYTHON) -m venv .venv-clients
+	test -x .venv-clients/bin/pip || $(PYTHON) -m venv .venv-clients
 	.venv-clients/bin/python -m pip install --quiet --no-compile --requirement $<
 	touch $@
 
@@ -36,7 +36,7 @@ lint: install
 
 # Datasette, which the benchmarks measure against.
 .venv-peer/installed: benchmarks/requirements.lock
-	$(PYTHON) -m venv .venv-peer
+	test -x .venv-peer/bin/pip || $(PYTHON) -m venv .venv-peer
 	.venv-peer/bin/python -m pip install --quiet --requirement $<
 	touch $@
 
