@@ -6,6 +6,8 @@ from typing import Any
 from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+# Django's checks would import every view into each worker.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 REAL_TIME, BACKLOG = QUEUES = ("real-time", "backlog")
 
