@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, QuerySet
 
 from portal.status.silences import Silence, silences
 from portal.status.window import Window
@@ -129,7 +129,7 @@ _UNCOUNTED = (Outcome.NO_RUN, Outcome.NOTHING_DUE)
 def timeliness(reports: Sequence[Report], window: Window) -> list[Timeliness]:
     """The caller passes only reports that admit its reader. Certified documents are left out."""
     reports = list(filter(shares_duties, reports))
-    periods = _periods(Duty.objects.filter(report__in=_slugs(reports)), window)
+    periods = _periods(reports, window)
     for slug, period in list(_unopened(reports, window, periods)):
         periods[slug].append(period)
     overdue = missing(reports, window.now).filter(due_at__lt=window.since)
@@ -160,10 +160,12 @@ def _awaits_runs(report: Report, periods: list[DuePeriod]) -> bool:
     return isinstance(schedule, EachSCEDRun) and bool(periods or not schedule.once_live)
 
 
-def _periods(duties: QuerySet[Duty], window: Window) -> dict[str, list[DuePeriod]]:
+def _periods(reports: Sequence[Report], window: Window) -> dict[str, list[DuePeriod]]:
     found = defaultdict(list)
-    fell_due = Q(due_at__gte=window.since, due_at__lt=window.until)
-    facts = duties.filter(fell_due).annotate(lapsed=ExpressionWrapper(lapsed(), BooleanField()))
+    fell_due = Duty.objects.filter(
+        report__in=_slugs(reports), due_at__gte=window.since, due_at__lt=window.until
+    )
+    facts = fell_due.annotate(lapsed=ExpressionWrapper(lapsed(reports), BooleanField()))
     for duty in facts.values_list(
         *("report", "run_kind", "period_start", "period_end", "due_at", "deadline"),
         *("met_at", "state", "notice", "backfill", "lapsed"),

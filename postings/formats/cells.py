@@ -40,7 +40,12 @@ def each_hour(
     moments: pa.ChunkedArray, convert: Callable[[datetime], Any], target: pa.DataType
 ) -> pa.Array:
     hours = pc.divide(moments.cast(pa.int64()), _HOUR_MICROSECONDS)
-    return each_distinct(hours, lambda hour: convert(_moment(hour * _HOUR_MICROSECONDS)), target)
+    return each_distinct(hours, partial(_of_hour, convert), target)
+
+
+@lru_cache(maxsize=8192)
+def _of_hour(convert: Callable[[datetime], Any], hour: int) -> Any:
+    return convert(_moment(hour * _HOUR_MICROSECONDS))
 
 
 def _moment(microseconds: int) -> datetime:

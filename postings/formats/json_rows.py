@@ -41,15 +41,16 @@ def _values(rows: pa.Table, column: Column) -> pa.Array:
 
 def _timestamps(moments: pa.ChunkedArray) -> pa.Array:
     offsets = cells.each_hour(moments, _offset, pa.duration("s"))
-    zones = cells.each_hour(moments, lambda hour: _central(hour).isoformat()[-6:], pa.string())
+    zones = cells.each_hour(moments, _zone, pa.string())
     wall = pc.add(moments.combine_chunks().cast(pa.timestamp("s"), safe=False), offsets)
     text = pc.replace_substring(wall.cast(pa.string()), " ", "T")
     return pc.binary_join_element_wise('"', text, zones, '"', "")
 
 
-def _central(moment: datetime) -> datetime:
-    return moment.astimezone(clock.CENTRAL)
-
-
 def _offset(moment: datetime) -> timedelta | None:
-    return _central(moment).utcoffset()
+    return moment.astimezone(clock.CENTRAL).utcoffset()
+
+
+def _zone(moment: datetime) -> str:
+    """As -05:00."""
+    return moment.astimezone(clock.CENTRAL).isoformat()[-6:]

@@ -1,5 +1,6 @@
 """Why rows are absent, in words that any reader of the report may see."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
@@ -7,7 +8,6 @@ from enum import StrEnum
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from postings.catalog import REPORTS
 from postings.models import Duty, Posting, among, in_span
 from postings.queries.filters import RowQuery
 from postings.report import Report
@@ -54,10 +54,10 @@ def shares_duties(report: Report) -> bool:
     return report.schedule.timed or not report.recipient
 
 
-def lapsed() -> Q:
+def lapsed(reports: Iterable[Report]) -> Q:
     """Duties that were once withheld and now wait or have failed, with nothing posted."""
     # Whether anyone at all has a Certified posting is not for other recipients to know.
-    shared = [slug for slug, report in REPORTS.items() if not report.recipient]
+    shared = [report.slug for report in reports if not report.recipient]
     undecided = (Duty.State.WAITING, Duty.State.FAILED)
     standing = Exists(Posting.objects.current().filter(duty=OuterRef("pk")))
     return Q(state__in=undecided, met_at__isnull=False) & among(shared) & Q(~standing)
@@ -67,11 +67,7 @@ def notices(query: RowQuery) -> list[Notice]:
     """The query's periods that are not posted, or only in part, with like neighbours joined."""
     found: list[Notice] = []
     moment = query.as_of or timezone.now()
-    unposted = Q(state=Duty.State.WITHHELD) | ~Q(met_at__lte=moment)
-    unposted |= Q(state=Duty.State.POSTED) & ~Q(notice="")
-    if not query.as_of:
-        unposted |= lapsed()
-    for duty in _duties(query).filter(unposted).order_by("run_kind", "period_start"):
+    for duty in _unposted(query, moment):
         in_part = duty.state == Duty.State.POSTED
         if (in_part or duty.state == Duty.State.WITHHELD) and (duty.met_at or NEVER) <= moment:
             state = Absence.WITHHELD
@@ -83,6 +79,17 @@ def notices(query: RowQuery) -> list[Notice]:
             notice = replace(found.pop(), end=notice.end)
         found.append(notice)
     return found
+
+
+def _unposted(query: RowQuery, moment: datetime) -> list[Duty]:
+    """Most queries have none, so one plain test comes first."""
+    doubtful = _duties(query).exclude(state=Duty.State.POSTED, notice="", met_at__lte=moment)
+    if not doubtful.exists():
+        return []
+    unposted = Q(state__in=[Duty.State.WITHHELD, Duty.State.POSTED]) | ~Q(met_at__lte=moment)
+    if not query.as_of:
+        unposted |= lapsed([query.report])
+    return list(doubtful.filter(unposted).order_by("run_kind", "period_start"))
 
 
 def _continues(earlier: Notice, later: Notice) -> bool:

@@ -63,10 +63,11 @@ def source(
 
 def _among(ids: list[int]) -> str:
     # One text, since DuckDB binds a long Python list an item at a time.
-    listed = ",".join(map(str, map(int, ids)))
+    listed = str(list(map(int, ids)))
     # The range lets it skip most of a file.
     within = f"{POSTING} BETWEEN {min(ids):d} AND {max(ids):d}"
-    return f"{within} AND {POSTING} IN (SELECT unnest(string_split('{listed}', ','))::BIGINT)"
+    # Inside `coalesce`, the list is only a test on the rows found, and is not planned as a join.
+    return f"{within} AND coalesce({POSTING} IN (SELECT unnest('{listed}'::BIGINT[])), false)"
 
 
 def _path(name: str) -> str:

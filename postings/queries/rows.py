@@ -186,7 +186,7 @@ class Rows:
         if not (limit or self._newest_first):  # In half the time of DuckDB's own sort.
             return in_key_order(duck.query(select, parameters).cast(table.schema), table)
         select += f" ORDER BY {order}" + (f" LIMIT {limit:d}" if limit else "")
-        return duck.query(select, parameters).cast(table.schema)
+        return duck.query(select, parameters, few=bool(limit)).cast(table.schema)
 
     def _cursor(self, rows: pa.Table, last: int) -> str:
         key = [str(rows[field][last].as_py()) for field in self._table.key]

@@ -2,11 +2,15 @@
 
 import os
 import tempfile
+import warnings
 from collections.abc import Sequence
 from functools import cache
 
 import duckdb
 import pyarrow as pa
+
+# `query` makes that copy knowingly.
+warnings.filterwarnings("ignore", "Arrow output on a DB-API result", module=__name__)
 
 
 @cache
@@ -29,6 +33,8 @@ def cursor() -> duckdb.DuckDBPyConnection:
     return _connection(os.getpid()).cursor()
 
 
-def query(sql: str, parameters: Sequence[object] = ()) -> pa.Table:
+def query(sql: str, parameters: Sequence[object] = (), few: bool = False) -> pa.Table:
+    """With `few` rows to come, copying them once more is quicker than planning a relation."""
     with cursor() as session:
-        return session.sql(sql, params=parameters).to_arrow_table()
+        found = session.execute(sql, parameters) if few else session.sql(sql, params=parameters)
+        return found.to_arrow_table()
