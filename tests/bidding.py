@@ -17,7 +17,6 @@ from tests.market import DAY, Unit, at
 EVE = DAY - timedelta(days=1)
 MORNING = at("07:00", EVE)
 API = "/api/v1/bidding"
-HOUR = "DeliveryDate,HourEnding,DSTFlag"
 POINTS = ("HB_WEST", "HB_NORTH", "MINE_RN", "GAS_RN", "BIG_RN", "BESS_RN")
 UNITS = (
     Unit("MINE", "CLR", mw=40, behind=("CLR",)),
@@ -45,7 +44,7 @@ def hourly(header, days, cells):
         for hour in market.moments(day, 60)
         for row in cells(n)
     ]
-    return market.send(f"{HOUR},{header}", rows)
+    return market.send(f"{market.HOUR},{header}", rows)
 
 
 def day_ahead_prices(days):

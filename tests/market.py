@@ -13,9 +13,13 @@ from django.core.management import call_command
 
 from portal.accounts.models import ApiKey, User
 from postings import building
+from postings.models import Posting
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
 from settlement.registry.models import Participant, Resource
+from settlement.tables import files
+from tests.people import PASSWORD
+from tests.zips import unzipped
 
 CHICAGO = ZoneInfo("America/Chicago")
 DAY = date(2026, 6, 10)
@@ -25,6 +29,9 @@ QSES = ("QA", "QB", "QC", "QD", "QE")
 
 RUN = "SCEDTimestamp,RepeatedHourFlag"
 INTERVAL = "DeliveryDate,DeliveryHour,DeliveryInterval,DSTFlag"
+HOUR = "DeliveryDate,HourEnding,DSTFlag"
+LMPS = f"{RUN},SettlementPoint,LMP"
+COMPANIES = "DUNS,ShortName,Name,Kind,CounterPartyDUNS"
 RESOURCES = (
     "ResourceName,ResourceType,SiteCode,QSE,ResourceEntity,NameplateMW,SettlementPoint,LoadZone,"
     "Pricing,SendsTelemetry,StartDate,StopDate"
@@ -98,13 +105,17 @@ class Unit:
         ]
 
 
+def companies(*rows):
+    send(COMPANIES, rows)
+
+
 def register(*units):
     """Five QSEs, each with its Counter-Party; an owner, a DSP; and the units, with their buses."""
-    companies = ["0600000003000,OWNER,Owner,RE,", "0700000004000,WIRES,Wires,DSP,"]
+    rows = ["0600000003000,OWNER,Owner,RE,", "0700000004000,WIRES,Wires,DSP,"]
     for number, qse in enumerate(QSES, start=1):
         duns = f"0{number}0000000"
-        companies += [f"{duns},CP{qse[1]},Holdings,CP,", f"{duns}2000,{qse},Scheduling,QSE,{duns}"]
-    send("DUNS,ShortName,Name,Kind,CounterPartyDUNS", companies)
+        rows += [f"{duns},CP{qse[1]},Holdings,CP,", f"{duns}2000,{qse},Scheduling,QSE,{duns}"]
+    companies(*rows)
     if units:
         send(RESOURCES, [unit.row for unit in units])
         send(METERS, [row for unit in units for row in unit.meter_rows])
@@ -202,20 +213,40 @@ def publish(*slugs):
     assert [slug for slug, state in outcomes if state == "failed"] == []
 
 
+def post_lmp(clock, lmp=1):
+    point_lmps({at(clock): {"HB_WEST": lmp}})
+    publish("lmp-by-point")
+    return Posting.objects.latest("id")
+
+
 def export(slug, day=DAY, *options):
     """A report's rows, after building whatever of it is due."""
     publish(slug)
     return list(csv.DictReader(io.StringIO(command("export", slug, "--day", day, *options)[0])))
 
 
+def zip_of(posting):
+    return files.local_path(posting.zip_file).read_bytes()
+
+
+def posted_files(slug, day=DAY):
+    """The current posting's files, each as its lines."""
+    members = unzipped(zip_of(Posting.objects.current().get(report=slug, day=day)))
+    return {name: content.decode().splitlines() for name, content in members.items()}
+
+
 def column(rows, header):
     return [row[header] for row in rows]
+
+
+def cells(rows, *headers):
+    return [tuple(row[header] for header in headers) for row in rows]
 
 
 def user(name, participant=None, roles=(), staff=False):
     return User.objects.create_user(
         name,
-        password="a long password",
+        password=PASSWORD,
         participant=Participant.objects.get(short_name=participant) if participant else None,
         roles=list(roles),
         is_staff=staff,

@@ -8,10 +8,9 @@ from pathlib import Path
 import pytest
 
 from portal.cli import _USAGE
-from tests.system.portal import GRIDPOST, Portal
+from tests.system.portal import GRIDPOST, PROJECT, Portal
 from tests.system.web import web_server
 
-PROJECT = Path(__file__).resolve().parents[1]
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
 A_DAY = """

@@ -1,6 +1,6 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.access.world import EVERYONE, OWNER, SIGNED_IN, STAFF, WITH_ROLE, Case
+from tests.access.world import EVERYONE, NOBODY, OWNER, SIGNED_IN, STAFF, WITH_ROLE, Case
 from tests.market import RUN, text
 
 FORMATS = ("json", "csv", "parquet", "xlsx", "xml")
@@ -16,7 +16,7 @@ REPORTS = {
 def cases(world):
     for path in ("/healthz", "/api/schema/", "/api/docs/", "/api/v1/reports/", "/api/v1/postings/"):
         yield Case(path, EVERYONE)
-    yield Case("/api/v1/postings/none/", frozenset())
+    yield Case("/api/v1/postings/none/", NOBODY)
     yield Case("/api/v1/postings/stream/?after=0", EVERYONE, "sog-price")
     for slug, (admits, shows) in REPORTS.items():
         yield Case(f"/api/v1/reports/{slug}/", admits, slug)

@@ -1,7 +1,7 @@
-from tests.access.world import EVERYONE, OWNER, SIGNED_IN, STAFF, WITH_ROLE, Case
+from tests.access.world import EVERYONE, NOBODY, OWNER, SIGNED_IN, STAFF, WITH_ROLE, Case
+from tests.people import PASSWORD
 
 API = "/api/public-reports"
-NOBODY = frozenset()
 
 
 def cases(world):
@@ -38,5 +38,5 @@ def public_api_cases(postings):
     # These two take JSON only. tests/portal/ercot/test_archive.py asks them for what is hidden.
     for kind in ("archive", "bundle"):
         yield Case(f"{API}/{kind}/np6-788-cd/download", NOBODY, post={}, refusals=(400, 415))
-    login = {"username": "staff", "password": "a long password"}
+    login = {"username": "staff", "password": PASSWORD}
     yield Case(f"{API}/token", NOBODY, post=login, refusals=(400, 429))

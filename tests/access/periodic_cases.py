@@ -5,11 +5,11 @@ import time_machine
 from postings.models import Posting
 from settlement.udg.models import Filing
 from tests import market
-from tests.access.world import EVERYONE, OWNER, SECRETS, SIGNED_IN, STAFF, WITH_ROLE, Case
+from tests.access.world import EVERYONE, NOBODY, OWNER, SECRETS, SIGNED_IN, STAFF, WITH_ROLE, Case
+from tests.market import companies
 from tests.periodic import making
 
 END = date(2025, 12, 31)
-NOBODY = frozenset()
 
 SECRETS["765432.1"] = SECRETS["765,432.1"] = OWNER  # QA's activity behind its invoice.
 SECRETS["6.54321"] = STAFF  # A TSP's filing.
@@ -19,7 +19,7 @@ SECRETS["LOAD_OF_TA"] = STAFF
 def _add_to_the_world():
     """An invoice for QA, and a filing by a TSP that none of the readers works for."""
     making.june_activity("QA,UOPTP,765432.1", "QB,UOPTP,1000", "QC,UOPTP,5000")
-    making.companies("0800000005000,TA,A,TSP,")
+    companies("0800000005000,TA,A,TSP,")
     market.send(making.MODEL, ["12/31/2025,LOAD_OF_TA,ALPHA,LZ_WEST,TA,TA,N,,"])
     making.file("TA", END, ["LOAD_OF_TA,SOLAR,6.54321,,0,YES,YES,0,0,N"])
     with time_machine.travel(market.at("06:00", date(2026, 10, 5))):

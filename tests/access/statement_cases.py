@@ -1,5 +1,5 @@
 from postings.models import Posting
-from tests.access.world import EVERYONE, OWNER, WITH_ROLE, Case
+from tests.access.world import EVERYONE, NOBODY, OWNER, WITH_ROLE, Case
 
 NOON = "at=2026-06-10T12:00"
 
@@ -11,7 +11,7 @@ def cases(world):
     yield Case(f"/statements/{statement.pk}/", OWNER, "-70.35")
     for name, shows in (("json", "-6753.60"), ("csv", "-70.35"), ("xml", "-70.35")):
         yield Case(f"/api/v1/statements/{statement.pk}/?format={name}", OWNER, shows)
-    yield Case(f"/statements/{world.postings['certified'].pk}/", frozenset())
+    yield Case(f"/statements/{world.postings['certified'].pk}/", NOBODY)
     yield Case("/api/v1/reports/statement-extract/rows/?format=csv", WITH_ROLE, "2.345")
     for root in ("", "/api/v1"):
         yield Case(f"{root}/settlement-calendar/?month=2026-06", EVERYONE, "2026-06-15")

@@ -2,7 +2,6 @@ import importlib
 import io
 import pkgutil
 import re
-import zipfile
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -18,6 +17,7 @@ from portal.audit_log.models import AuditEntry
 from tests.access import bidding_cases
 from tests.access.world import OWNER, READERS, SECRETS, STAFF, Case, build_world
 from tests.market import bearer
+from tests.zips import unzipped
 
 pytestmark = pytest.mark.django_db
 
@@ -45,8 +45,7 @@ def readable(content):
     if content.startswith(b"PAR1"):
         return str(pq.read_table(io.BytesIO(content)).to_pylist())
     if content.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        return " ".join(readable(archive.read(name)) for name in archive.namelist())
+        return " ".join(map(readable, unzipped(content).values()))
     return content.decode(errors="replace")
 
 

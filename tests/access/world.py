@@ -16,6 +16,7 @@ from tests.market import QSES, Unit, at
 READERS = ("anonymous", "other", "no role", "owner", "staff")
 """The owner is QA's user with the role `extracts`; "other" has the same role at QB."""
 
+NOBODY = frozenset()
 EVERYONE = frozenset(READERS)
 SIGNED_IN = EVERYONE - {"anonymous"}
 OWNER = frozenset({"owner", "staff"})

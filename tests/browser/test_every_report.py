@@ -8,7 +8,7 @@ import lxml.html
 from postings.catalog import REPORTS
 from postings.formats import FORMATS
 from postings.queries.notices import shares_duties
-from tests.portal.web.reading import link, rows
+from tests.pages import link, rows
 
 
 def test_each_has_its_page_its_rows_in_every_format_a_posting_and_a_status(page, sign_in):

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.market import CHICAGO, RUN, text
+from tests.market import CHICAGO, LMPS, text
 from tests.system.portal import eventually
 
 PHONE = {"width": 360, "height": 740}
@@ -107,7 +107,7 @@ def test_a_new_version_shows_what_changed(demo, page, check_accessibility):
 
     before = eventually(newest, "yesterday's first SCED run was posted")
     row = f"{day:%m/%d/%Y} 00:00:00,N,{name}{before['version']},-1"
-    demo.send(text(f"{RUN},SettlementPoint,LMP", [row]), demo.logins["staff"][1]).raise_for_status()
+    demo.send(text(LMPS, [row]), demo.logins["staff"][1]).raise_for_status()
     eventually(lambda: newest()["id"] != before["id"], "the new version was posted")
     page.goto(f"/postings/{before['id']}/")
     page.get_by_role("link", name="is current").click()

@@ -3,20 +3,17 @@
 import json
 import os
 import subprocess
-import sys
 import time
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pytest
 
 from tests.ercot_clients import driver
-from tests.system.portal import Portal
+from tests.system.portal import PROJECT, Portal
 from tests.system.services import running_services
 from tests.system.web import web_server
 
-ROOT = Path(__file__).resolve().parents[2]
-PYTHON = ROOT / ".venv-clients/bin/python"
+PYTHON = PROJECT / ".venv-clients/bin/python"
 # Late enough for the autumn day's 60-day disclosure.
 NOW = datetime(2027, 1, 15, 18, tzinfo=UTC)
 
@@ -29,10 +26,7 @@ def loaded_portal(folder, services):
     paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
     settings = {**services, "PYTHONPATH": paths, "GRIDPOST_MIS_DAYS": "400"}
     portal = Portal(folder / "home", settings=settings)
-    loading = [sys.executable, "-m", "tests.ercot_clients.loading", folder]
-    done = subprocess.run(loading, env=portal.environment, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return portal, done.stdout.split()[-1]
+    return portal, portal.run_module("ercot_clients.loading", folder)[-1].split()[-1]
 
 
 @pytest.fixture(scope="package")

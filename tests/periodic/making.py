@@ -21,10 +21,6 @@ JUNE = [date(2026, 6, 1) + timedelta(days=n) for n in range(30)]
 SHORT_PAID = date(2026, 7, 7)
 
 
-def companies(*rows):
-    send("DUNS,ShortName,Name,Kind,CounterPartyDUNS", rows)
-
-
 def june_activity(*rows, days=JUNE):
     """`rows` fall on June 1. On every other day, nobody did anything."""
     idle = [f"{day:%m/%d/%Y},QE,{name},0" for day in days for name in ("URTMG", "URTAML")]

@@ -8,9 +8,19 @@ from settlement.elections.models import OptOut, OptOutEnd
 from settlement.market.models import rules_on
 from settlement.registry.snapshot import registry_on
 from tests import market
-from tests.market import DAY, RESOURCES, Unit, at, export, moments, send, try_to_send, user
-from tests.periodic.making import companies
-from tests.portal.web.reading import open_page, words
+from tests.market import (
+    DAY,
+    RESOURCES,
+    Unit,
+    at,
+    companies,
+    export,
+    moments,
+    send,
+    try_to_send,
+    user,
+)
+from tests.pages import open_page, words
 
 pytestmark = pytest.mark.django_db
 

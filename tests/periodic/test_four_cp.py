@@ -14,9 +14,19 @@ from settlement.runs.volumes import DSP_LOADS
 from settlement.tables import files
 from settlement.tables.frames import conform
 from tests import market
-from tests.market import DAY, INTERVAL, Unit, at, export, interval_cells, moments, publish, send
-from tests.periodic.making import companies
-from tests.portal.web.reading import open_page, words
+from tests.market import (
+    DAY,
+    INTERVAL,
+    Unit,
+    at,
+    companies,
+    export,
+    interval_cells,
+    moments,
+    publish,
+    send,
+)
+from tests.pages import open_page, words
 
 pytestmark = pytest.mark.django_db
 

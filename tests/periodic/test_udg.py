@@ -11,9 +11,9 @@ from settlement.udg import filing
 from settlement.udg.models import Filing
 from settlement.udg.obligations import Round
 from tests import market
-from tests.market import at, export, publish, send, text, user
-from tests.periodic.making import FILING, MODEL, companies, file
-from tests.portal.web.reading import open_page, words
+from tests.market import at, cells, companies, export, publish, send, text, user
+from tests.pages import open_page, words
+from tests.periodic.making import FILING, MODEL, file
 
 pytestmark = pytest.mark.django_db
 
@@ -24,10 +24,6 @@ NOTHING = "NONE,,,,,,,,"
 
 def solar(load, mw, estimate="N"):
     return f"{load},SOLAR,{mw},,0.1,YES,NO,0,0,{estimate}"
-
-
-def picked(rows, *headers):
-    return [tuple(row[header] for header in headers) for row in rows]
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +44,7 @@ def _two_tsps(db):
 def test_each_tsp_finds_its_own_loads_and_then_what_its_dsps_filed():
     def prefilled(name):
         rows = export("udg-prefilled", END, "--participant", name)
-        return picked(rows, "LoadName", "ModelUFLSMW", "FuelType", "CapacityMW")
+        return cells(rows, "LoadName", "ModelUFLSMW", "FuelType", "CapacityMW")
 
     assert prefilled("TA") == [("L1", "0.50", "", ""), ("L2", "", "", "")]
     assert Duty.objects.get(report="udg-prefilled", day=END).deadline == at(
@@ -179,11 +175,11 @@ def test_with_the_revision_off_small_sites_count_quarterly_only_above_2_mw():
     competitive = [f"{day:%m/%d/%Y},LZ_NORTH,SOLAR,9" for day in (SPRING, END)]
     send("AsOfDate,LoadZone,FuelType,CompetitiveMW", competitive)
     headers = ("Area", "FuelType", "CapacityMW", "OtherSmallSitesMW")
-    assert picked(export("udg-quarterly", SPRING), *headers) == [
+    assert cells(export("udg-quarterly", SPRING), *headers) == [
         ("COMPETITIVE", "SOLAR", "9.000", ""),
         ("NOIE", "OTHER RENEWABLE", "0.005", ""),
         ("NOIE", "SOLAR", "0.300", ""),
         ("NOIE", "WIND", "2.000", ""),
     ]
-    assert picked(export("udg-quarterly", END), *headers)[2] == ("NOIE", "SOLAR", "0.300", "2.000")
+    assert cells(export("udg-quarterly", END), *headers)[2] == ("NOIE", "SOLAR", "0.300", "2.000")
     assert export("udg-prefilled", END) == []

@@ -20,17 +20,9 @@ from settlement.uplift.activity import monthly_activity
 from settlement.uplift.allocation import CannotUplift, allocate
 from settlement.uplift.models import InvoiceSet, Uplift
 from tests import market
-from tests.market import DAY, INTERVAL, Unit, at, bearer, export, publish, send, user
-from tests.periodic.making import (
-    ACTIVITY,
-    JUNE,
-    SHORT_PAID,
-    approve,
-    companies,
-    default,
-    june_activity,
-)
-from tests.portal.web.reading import open_page, words
+from tests.market import DAY, INTERVAL, Unit, at, bearer, companies, export, publish, send, user
+from tests.pages import open_page, words
+from tests.periodic.making import ACTIVITY, JUNE, SHORT_PAID, approve, default, june_activity
 
 pytestmark = pytest.mark.django_db
 

@@ -1,13 +1,13 @@
 import pytest
 from django.core.management import CommandError
 
-from tests.market import DAY, RUN, adders, at, command, point_lmps, publish, register, text
+from tests.market import DAY, LMPS, adders, at, command, point_lmps, publish, register, text
 
 pytestmark = pytest.mark.django_db
 
 
 def test_ingest_takes_the_good_files_and_fails_for_the_bad(tmp_path):
-    header = f"{RUN},SettlementPoint,LMP"
+    header = LMPS
     (tmp_path / "a.csv").write_bytes(text(header, ["06/10/2026 12:00:12,N,HB_WEST,x"]))
     (tmp_path / "b.csv").write_bytes(text(header, ["06/10/2026 12:00:12,N,HB_WEST,1"]))
     with pytest.raises(CommandError, match="1 of 2 files refused"):
@@ -70,7 +70,3 @@ def test_reconcile_fails_beyond_a_cent_or_where_we_lack_the_row(tmp_path, row, a
     else:
         with pytest.raises(CommandError, match="do not agree"):
             command("reconcile", file)
-
-
-def test_the_migrations_match_the_models():
-    assert command("makemigrations", "--check", "--dry-run")[0] == "No changes detected\n"

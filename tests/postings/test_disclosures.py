@@ -11,30 +11,22 @@ from postings.schedules.calendar import Daily
 from tests.market import (
     AUTUMN,
     DAY,
+    HOUR,
     RUN,
     Unit,
     at,
+    cells,
     column,
     export,
     point_lmps,
+    posted_files,
     publish,
     register,
     run_cells,
     send,
     try_to_send,
 )
-from tests.postings.offers import (
-    DAM_AS,
-    FIRST_HOUR,
-    HOURLY,
-    NOON,
-    SNAPSHOT,
-    cells,
-    generators,
-    snapshot_row,
-    snapshots,
-    zipped,
-)
+from tests.offers import DAM_AS, FIRST_HOUR, NOON, SNAPSHOT, generators, snapshot_row, snapshots
 
 pytestmark = pytest.mark.django_db
 CURVES, CURVES_ZIP = "2-day-sced-curves", "2-day-sced-energy"
@@ -59,7 +51,7 @@ def test_a_curve_runs_from_the_sum_of_lsls_to_the_sum_of_hsls_and_files_are_name
         snapshot_row("WEST_D", "10@-250 100@2000", submitted="", proxy="Y"),
     )
     publish(CURVES, CURVES_ZIP)
-    files = zipped(CURVES_ZIP)
+    files = posted_files(CURVES_ZIP)
     # At $20, B's curve is at 33 1/3 MW; at $30, A is at 40, B at its HSL, and C at its HSL.
     assert files["2d_Agg_Supply_Curves_Non_IRR_West-12-JUN-26.csv"] == [
         "SCED Time Stamp,Repeated Hour Flag,Price,MW",
@@ -113,7 +105,7 @@ def test_a_correction_that_thins_an_area_withdraws_the_rows_and_the_zip_that_sho
     publish(CURVES)
     assert not Posting.objects.filter(id__in=earlier, withdrawn_at=None).exists()
     publish(CURVES_ZIP)
-    assert [name for name, lines in zipped(CURVES_ZIP).items() if lines[1:]] == [
+    assert [name for name, lines in posted_files(CURVES_ZIP).items() if lines[1:]] == [
         "2d_Agg_Supply_Curves_Non_IRR-12-JUN-26.csv"
     ]
 
@@ -192,7 +184,7 @@ def test_only_a_price_above_fifty_fips_discloses_and_only_the_dear_part():
 def test_a_dear_mcpc_discloses_only_that_services_dear_blocks():
     generators(WEST="A")
     send("Delivery Date,FuelIndexPrice", ["06/10/2026,3"])
-    send(f"{HOURLY},AncillaryType,MCPC", [f"{FIRST_HOUR},RRS,151", f"{FIRST_HOUR},REGUP,150"])
+    send(f"{HOUR},AncillaryType,MCPC", [f"{FIRST_HOUR},RRS,151", f"{FIRST_HOUR},REGUP,150"])
     offer = "WEST_A,5@149 6@150,V,N,0"
     send(DAM_AS, [f"{FIRST_HOUR},QA,1,{service},{offer}" for service in ("RRSPFR", "REGUP")])
     found = cells(export("7-day-dam-as-offers"), "AS Type", "QUANTITY MW1", "PRICE1", "PRICE2")
@@ -204,7 +196,7 @@ def test_the_sixty_day_zip_marks_proxies_and_says_that_it_lacks_hours():
     proxy = snapshot_row("WEST_B", "10@-250 100@2000", submitted="", proxy="Y", run=at("13:00"))
     snapshots(snapshot_row("WEST_A"), proxy)
     publish("60-day-sced-generation", "60-day-sced-esrs", "60-day-sced-load", "60-day-sced")
-    header, *lines = zipped("60-day-sced")["60d_SCED_Gen_Resource_Data-09-AUG-26.csv"]
+    header, *lines = posted_files("60-day-sced")["60d_SCED_Gen_Resource_Data-09-AUG-26.csv"]
     rows = [dict(zip(header.split(","), line.split(","), strict=True)) for line in lines]
     assert cells(rows, "QSE", "SCED2 Curve-Price2", "Submitted TPO-MW1", "Proxy Extension") == [
         ("QA", "50.00", "10.00", "N"),
@@ -224,7 +216,7 @@ def day_ahead():
     header = "Resource Name,Resource Type,Resource Status,LSL,HSL,Curve,Awarded Quantity"
     resources = ["GAS,,ON,10,50,10@20 50@40,30", "PACK,,ON,-5,5,-5@10 0@20 5@30,-5"]
     resources.append("MINE,,ON,0,8,0@40 8@20,4")
-    send(f"{HOURLY},{header}", [f"{FIRST_HOUR},{row}" for row in resources])
+    send(f"{HOUR},{header}", [f"{FIRST_HOUR},{row}" for row in resources])
 
 
 def test_day_ahead_curves_wait_for_every_kind_of_offer_and_then_sum_them():
@@ -232,7 +224,7 @@ def test_day_ahead_curves_wait_for_every_kind_of_offer_and_then_sum_them():
     assert export("2-day-dam-curves") == []
     header = "QSE,SettlementPoint,ID,Side,Curve,Block/Curve,Multi-Hour Block,Award MW"
     offers = ["QD,HB_WEST,1,OFFER,7@30,V,N,7", "QD,HB_WEST,1,BID,9@30,V,N,0"]
-    send(f"{HOURLY},{header}", [f"{FIRST_HOUR},{row}" for row in offers])
+    send(f"{HOUR},{header}", [f"{FIRST_HOUR},{row}" for row in offers])
     system = [row for row in export("2-day-dam-curves") if row[AREA] == "System"]
     found = [(row["Curve"], float(row["Price"]), float(row["MW"])) for row in system]
     assert found == [
@@ -244,8 +236,8 @@ def test_day_ahead_curves_wait_for_every_kind_of_offer_and_then_sum_them():
 def test_a_resources_day_ahead_row_has_its_awards_and_their_prices():
     day_ahead()
     send(DAM_AS, [f"{FIRST_HOUR},QA,{n},RRSPFR,GAS,5@1,V,N,{n}" for n in (2, 3)])
-    send(f"{HOURLY},AncillaryType,MCPC", [f"{FIRST_HOUR},RRS,4", f"{FIRST_HOUR},REGUP,6"])
-    send(f"{HOURLY},SettlementPoint,SettlementPointPrice", [f"{FIRST_HOUR},GAS_RN,31"])
+    send(f"{HOUR},AncillaryType,MCPC", [f"{FIRST_HOUR},RRS,4", f"{FIRST_HOUR},REGUP,6"])
+    send(f"{HOUR},SettlementPoint,SettlementPointPrice", [f"{FIRST_HOUR},GAS_RN,31"])
     headers = ("Energy Settlement Point Price", "RRSPFR Awarded", "RRS MCPC", "RegUp MCPC")
     assert cells(export("60-day-dam-generation"), *headers) == [("31.00", "5.00", "4.00", "")]
     offers = export("60-day-dam-generation-as-offers")
@@ -283,7 +275,7 @@ def test_ptp_bids_are_summed_where_they_sink_and_linked_ones_have_their_own_file
     )
     bids = ["QA,HB_WEST,LZ_AEN,1,10,5,,N,10", "QB,HB_WEST,HB_SOUTH,1,20,3,,N,0"]
     bids.append("QC,HB_WEST,LZ_SOUTH,1,40,5,77,N,30")
-    send(f"{HOURLY},{header}", [f"{FIRST_HOUR},{bid}" for bid in bids])
+    send(f"{HOUR},{header}", [f"{FIRST_HOUR},{bid}" for bid in bids])
     south = [row for row in export("2-day-ptp-bids") if row[AREA] == "South"]
     assert cells(south, "Price", "MW")[1:] == [("5.00", "50.000"), ("3.00", "70.000")]
     assert column(export("60-day-dam-ptp-bids"), "QSE Name") == ["QA", "QB"]
@@ -295,7 +287,7 @@ def test_cleared_energy_is_totalled_by_kind_and_a_lone_qses_kind_is_withheld():
     day_ahead()
     header = "QSE,SettlementPoint,ID,Side,Curve,Block/Curve,Multi-Hour Block,Award MW"
     bids = [f"{FIRST_HOUR},{qse},LZ_WEST,1,BID,9@30,V,N,4" for qse in ("QA", "QB", "QC")]
-    send(f"{HOURLY},{header}", bids)
+    send(f"{HOUR},{header}", bids)
     system = export("2-day-dam-cleared")[3]
     assert list(system.values())[2:] == ["12.000", "0.000", "", "0.000", "", "", "System"]
 
@@ -303,8 +295,8 @@ def test_cleared_energy_is_totalled_by_kind_and_a_lone_qses_kind_is_withheld():
 def test_each_qse_is_told_its_own_resources_and_services_awards():
     day_ahead()
     send(DAM_AS, [f"{FIRST_HOUR},QB,1,ECRSS,PACK,5@1,V,N,3"])
-    send(f"{HOURLY},AncillaryType,MCPC", [f"{FIRST_HOUR},ECRS,4"])
-    send(f"{HOURLY},SettlementPoint,SettlementPointPrice", [f"{FIRST_HOUR},PACK_RN,9"])
+    send(f"{HOUR},AncillaryType,MCPC", [f"{FIRST_HOUR},ECRS,4"])
+    send(f"{HOUR},SettlementPoint,SettlementPointPrice", [f"{FIRST_HOUR},PACK_RN,9"])
     energy = export("qse-resource-awards", DAY, "--participant", "QB")
     assert cells(energy, "ResourceName", "AwardMW", "SettlementPointPrice") == [
         ("PACK", "-5.00", "9.00")
@@ -321,7 +313,7 @@ def test_the_long_days_hours_are_numbered_to_25(time_machine):
     register()
     hours = ("2,N", "2,Y", "24,N")
     rows = [f"11/01/2026,{hour},{qse},REGUP,1" for hour in hours for qse in ("QA", "QB", "QC")]
-    send(f"{HOURLY},QSE,AS Type,Self-Arranged MW", rows)
+    send(f"{HOUR},QSE,AS Type,Self-Arranged MW", rows)
     assert column(export("2-day-dam-as-self-arranged", AUTUMN), "Hour Ending") == ["2", "3", "25"]
 
 

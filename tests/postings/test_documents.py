@@ -1,5 +1,3 @@
-import io
-import zipfile
 from datetime import timedelta
 
 import pytest
@@ -13,7 +11,18 @@ from postings.documents import BadDocument, post_document, report_for
 from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.registry.models import Participant
-from tests.market import DAY, at, bearer, column, export, publish, register, send, user
+from tests.market import (
+    DAY,
+    at,
+    bearer,
+    column,
+    companies,
+    export,
+    publish,
+    register,
+    user,
+)
+from tests.zips import unzipped
 
 pytestmark = pytest.mark.django_db
 NOTICES = report_for(Area.PUBLIC)
@@ -24,8 +33,7 @@ def download(client, posting, account=None):
     response = client.get(f"/api/v1/postings/{posting.pk}/download/", headers=headers)
     if response.status_code != 200:
         return response.status_code
-    with zipfile.ZipFile(io.BytesIO(response.getvalue())) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+    return unzipped(response.getvalue())
 
 
 def test_two_notices_at_one_moment_are_two_postings_that_anyone_reads(client):
@@ -53,10 +61,7 @@ def test_a_certified_document_reaches_only_its_participant_and_loses_its_folders
 
 def test_the_unredacted_model_is_a_posting_for_each_tsp():
     register()
-    send(
-        "DUNS,ShortName,Name,Kind,CounterPartyDUNS",
-        ["0800000005000,TA,Lines,TSP,", "0900000005000,TB,Lines,TSP,"],
-    )
+    companies("0800000005000,TA,Lines,TSP,", "0900000005000,TB,Lines,TSP,")
     postings = post_document(NETWORK_MODEL, "June", files={"cim.xml": b"<model/>"})
     assert [posting.recipient.short_name for posting in postings] == ["TA", "TB"]
     qse = Participant.objects.get(short_name="QA")

@@ -1,14 +1,24 @@
 """Past some number of recipients, their files are written in threads."""
 
 import errno
-import zipfile
 
 import pytest
 
 from postings import building
 from postings.models import Duty, Posting
 from settlement.tables import files
-from tests.market import Unit, flat_prices, load, publish, readings, register, send, settle
+from tests.market import (
+    Unit,
+    companies,
+    flat_prices,
+    load,
+    publish,
+    readings,
+    register,
+    settle,
+    zip_of,
+)
+from tests.zips import only_file
 
 pytestmark = pytest.mark.django_db
 
@@ -20,8 +30,7 @@ LOADS = {f"Q{number}": number for number in range(10, 40)}
 def settled():
     """One unit generates just what the QSEs consume, so that there is no UFE."""
     register(Unit("SOLAR"))
-    companies = [f"0100000003{number}0,{qse},Retail,QSE,010000000" for qse, number in LOADS.items()]
-    send("DUNS,ShortName,Name,Kind,CounterPartyDUNS", companies)
+    companies(*(f"0100000003{number}0,{qse},Retail,QSE,010000000" for qse, number in LOADS.items()))
     flat_prices({"SOLAR_BUS": 30})
     readings({"SOLAR_NET": sum(LOADS.values())})
     load(LOADS)
@@ -31,8 +40,7 @@ def settled():
 def loads_received():
     received = {}
     for posting in Posting.objects.filter(report=REPORT):
-        with zipfile.ZipFile(files.local_path(posting.zip_file)) as archive:
-            header, *rows = archive.read(archive.namelist()[0]).decode().splitlines()
+        header, *rows = only_file(zip_of(posting)).decode().splitlines()
         cells = [dict(zip(header.split(","), row.split(","), strict=True)) for row in rows]
         received[posting.recipient.short_name] = [(c["QSE"], float(c["AMLMWh"])) for c in cells]
     return received

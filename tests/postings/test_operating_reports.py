@@ -10,14 +10,17 @@ from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
 from tests.market import (
     DAY,
+    HOUR,
     RUN,
     Unit,
     at,
     bus_map,
+    cells,
     column,
     command,
     export,
     point_lmps,
+    posted_files,
     publish,
     register,
     run_cells,
@@ -25,11 +28,11 @@ from tests.market import (
     text,
     try_to_send,
 )
-from tests.postings.offers import DAM_AS, FIRST_HOUR, HOURLY, cells, zipped
+from tests.offers import DAM_AS, FIRST_HOUR
 
 pytestmark = pytest.mark.django_db
 ONE = timedelta(days=1)
-FORECAST, FORECASTS = f"{HOURLY},Valley,Model", "load-forecast-by-study-area"
+FORECAST, FORECASTS = f"{HOUR},Valley,Model", "load-forecast-by-study-area"
 CONSTRAINTS = (
     "SCEDTimeStamp,RepeatedHourFlag,ConstraintID,ConstraintName,ContingencyName,ShadowPrice,"
     "MaxShadowPrice,Limit,Value,ViolatedMW,FromStation,ToStation,FromStationkV,ToStationkV"
@@ -43,7 +46,7 @@ def constraint(moment, name, price, violated=0):
 def test_a_feed_that_never_came_is_never_due_and_a_live_one_that_stops_is_missing(time_machine):
     time_machine.move_to(at("13:00", DAY - ONE))
     duties.open_elapsed(at("13:00", DAY - ONE))
-    send(f"{HOURLY},SystemLambda", [f"{FIRST_HOUR},20"])
+    send(f"{HOUR},SystemLambda", [f"{FIRST_HOUR},20"])
     time_machine.move_to(at("13:31"))
     duties.open_elapsed(at("13:31"))
     day_ahead = Duty.objects.filter(report__regex="^(dam-.*(lambda|prices)|load-by|2-day|60-day)")
@@ -141,10 +144,10 @@ def test_each_qse_gets_only_its_own_projected_base_points():
 def test_day_ahead_awards_are_totalled_for_anyone_and_priced_for_each_qse():
     register()
     prices = [f"{FIRST_HOUR},HB_WEST,20", f"{FIRST_HOUR},LZ_WEST,23.5"]
-    send(f"{HOURLY},SettlementPoint,SettlementPointPrice", prices)
+    send(f"{HOUR},SettlementPoint,SettlementPointPrice", prices)
     awards = ["QA,HB_WEST,DAEP,10", "QB,HB_WEST,DAEP,2.5", "QB,LZ_WEST,DAES,7"]
-    send(f"{HOURLY},QSE,SettlementPoint,Determinant,AwardMW", [f"{FIRST_HOUR},{a}" for a in awards])
-    send(f"{HOURLY},QSE,Source,Sink,AwardMW", [f"{FIRST_HOUR},QA,HB_WEST,LZ_WEST,4"])
+    send(f"{HOUR},QSE,SettlementPoint,Determinant,AwardMW", [f"{FIRST_HOUR},{a}" for a in awards])
+    send(f"{HOUR},QSE,Source,Sink,AwardMW", [f"{FIRST_HOUR},QA,HB_WEST,LZ_WEST,4"])
     assert column(export("dam-energy-bought"), "Total_DAM_Energy_Bought") == ["12.50"]
     assert column(export("dam-energy-sold"), "TotalDAMEnergySold") == ["7.00"]
     assert cells(export("dam-ptp-cleared"), "TotalSourceMW", "TotalSinkMW") == [
@@ -174,8 +177,8 @@ def test_the_bus_map_is_posted_again_when_a_dated_row_takes_over(time_machine):
     header = "ELECTRICAL_BUS,VOLTAGE_LEVEL,SUBSTATION,SETTLEMENT_LOAD_ZONE,StartDate"
     send(header, ["B1,138,STATION,LZ_NORTH,06/12/2026"])
     publish("bus-map")
-    assert "LZ_WEST" in zipped("bus-map")["Settlement_Points_06102026.csv"][1]
+    assert "LZ_WEST" in posted_files("bus-map")["Settlement_Points_06102026.csv"][1]
     time_machine.move_to(at(day=DAY + 2 * ONE))
     publish("bus-map")
-    assert "LZ_NORTH" in zipped("bus-map", DAY + 2 * ONE)["Settlement_Points_06122026.csv"][1]
+    assert "LZ_NORTH" in posted_files("bus-map", DAY + 2 * ONE)["Settlement_Points_06122026.csv"][1]
     assert Posting.objects.count() == 2

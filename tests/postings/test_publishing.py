@@ -1,6 +1,4 @@
 import hashlib
-import io
-import zipfile
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -13,7 +11,6 @@ from postings.catalog import REPORTS
 from postings.due import duties
 from postings.models import Duty, Posting
 from settlement.runs.models import SettlementRun
-from settlement.tables import files
 from tests.market import (
     AUTUMN,
     DAY,
@@ -27,16 +24,18 @@ from tests.market import (
     readings,
     settle,
     solar_day,
+    zip_of,
 )
+from tests.zips import only_file
 
 pytestmark = pytest.mark.django_db
 
-LMPS = "lmp-by-point"
+REPORT = "lmp-by-point"
 
 
 def post(lmp, run=None, **options):
     submission = point_lmps({run or at("12:00:12"): {"HB_WEST": lmp}}, **options)
-    publish(LMPS)
+    publish(REPORT)
     return submission
 
 
@@ -44,9 +43,8 @@ def test_a_posting_is_a_zipped_csv_with_its_hash_sources_and_ercots_name():
     with time_machine.travel(at("12:00:15"), tick=False):
         submission = post(25.1)
     posting = Posting.objects.get()
-    content = files.local_path(posting.zip_file).read_bytes()
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    assert archive.read(archive.namelist()[0]).decode().splitlines() == [
+    content = zip_of(posting)
+    assert only_file(content).decode().splitlines() == [
         "SCEDTimestamp,RepeatedHourFlag,SettlementPoint,LMP",
         "06/10/2026 12:00:12,N,HB_WEST,25.10",
     ]
@@ -81,10 +79,10 @@ def test_what_staff_withdrew_stays_down_until_the_content_changes():
     post(1)
     publishing.withdraw(Posting.objects.get(), "Sent in error")
     post("1.0")
-    assert export(LMPS) == []
-    assert "Sent in error" in command("export", LMPS, "--day", DAY)[1]
+    assert export(REPORT) == []
+    assert "Sent in error" in command("export", REPORT, "--day", DAY)[1]
     post(2)
-    assert column(export(LMPS), "LMP") == ["2.00"]
+    assert column(export(REPORT), "LMP") == ["2.00"]
 
 
 def test_a_recipient_left_out_of_a_resettlement_no_longer_has_the_one_it_replaces():
@@ -108,7 +106,7 @@ def test_a_slow_build_of_older_input_never_replaces_a_newer_one(monkeypatch):
         real(drafts)
 
     monkeypatch.setattr(publishing, "publish", overtaken)
-    assert column(export(LMPS), "LMP") == ["2.00"]
+    assert column(export(REPORT), "LMP") == ["2.00"]
     assert Posting.objects.count() == 1
 
 
@@ -122,8 +120,8 @@ def test_input_that_comes_during_a_build_is_built_next(monkeypatch):
         real(drafts)
 
     monkeypatch.setattr(publishing, "publish", interrupted)
-    publish(LMPS)
-    assert column(export(LMPS), "LMP") == ["2.00"]
+    publish(REPORT)
+    assert column(export(REPORT), "LMP") == ["2.00"]
 
 
 def test_one_failing_period_is_recorded_and_spares_its_neighbours(monkeypatch):

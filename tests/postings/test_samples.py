@@ -2,7 +2,6 @@
 
 import csv
 import io
-import zipfile
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
 
@@ -10,8 +9,8 @@ import pytest
 
 from postings.catalog import REPORTS
 from postings.models import Duty, Posting
-from settlement.tables import files
-from tests.market import command, export, publish
+from tests.market import command, export, publish, zip_of
+from tests.zips import only_file, unzipped
 
 pytestmark = pytest.mark.django_db
 
@@ -31,8 +30,7 @@ SAMPLES = (
 
 def table(content):
     if content.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        content = archive.read(archive.namelist()[0])
+        content = only_file(content)
     return list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
 
 
@@ -61,7 +59,7 @@ def test_a_sample_exports_with_its_own_header_and_values(shared, emil_id):
     exported = [row for day in days for row in export(report.slug, day)]
     assert values([row[name] for name in header] for row in exported) == values(rows)
     posting = Posting.objects.filter(report=report.slug).first()
-    assert table(files.local_path(posting.zip_file).read_bytes())[0] == header
+    assert table(zip_of(posting))[0] == header
 
 
 def test_the_bus_map_is_posted_as_the_five_files_that_came(shared):
@@ -71,9 +69,9 @@ def test_the_bus_map_is_posted_as_the_five_files_that_came(shared):
     posting = Posting.objects.get()
     assert posting.file_name.startswith("RPT.00010008.0000000000000000.")
     assert posting.file_name.endswith("_SP_List_and_EB_Mapping.zip")
-    archive = zipfile.ZipFile(files.local_path(posting.zip_file))
-    for path, name in zip(sorted(folder.iterdir()), sorted(archive.namelist()), strict=True):
-        (header, *rows), (ours, *posted) = table(path.read_bytes()), table(archive.read(name))
+    archive = unzipped(zip_of(posting))
+    for path, name in zip(sorted(folder.iterdir()), sorted(archive), strict=True):
+        (header, *rows), (ours, *posted) = table(path.read_bytes()), table(archive[name])
         assert (name[:-13], ours) == (path.name[:-20], header)
         assert values(posted) == values({tuple(row) for row in rows})
 

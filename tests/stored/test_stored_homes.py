@@ -7,7 +7,7 @@ import pytest
 from django.core.management import call_command
 
 from portal.home import FORMAT_VERSION
-from tests.market import DAY, RUN, at, run_cells, text
+from tests.market import DAY, LMPS, at, run_cells, text
 from tests.system.portal import Portal
 
 LOOK = """
@@ -37,7 +37,7 @@ def test_a_stored_home_opens_whole_and_goes_on(version, tmp_path):
     assert [",-60.00" in row for row in amounts] == [True] * 96  # 2 MWh at $30.
     assert "came out the same" in portal.command("settle", DAY, "--repeat", "INITIAL").stdout
 
-    later = text(f"{RUN},SettlementPoint,LMP", [f"{run_cells(at('02:00'))},HB_WEST,9"])
+    later = text(LMPS, [f"{run_cells(at('02:00'))},HB_WEST,9"])
     (tmp_path / "later.csv").write_bytes(later)
     portal.command("ingest", tmp_path / "later.csv")
     portal.command("publish")

@@ -1,6 +1,6 @@
 """Breaks off some work at each of its steps in turn, lets it recover, and prints what is left.
 
-Run as `python -m tests.system.crashing WORK FAULT`. A step is a file sync, a database write or a
+Run as `python -m tests.system.crashing WORK`. A step is a file sync, a database write or a
 commit; one that a loop repeats is tried in its first two rounds. Each try is a forked process with
 a fresh copy of the home and the database, so the kill is a real one.
 """
@@ -41,6 +41,7 @@ from tests.market import at  # noqa: E402
 
 REPORTS = ("lmp-by-point", "sog-settlement")
 PRISTINE = settings.HOME.with_name("pristine")
+FAULTS = ("kill", "full disk")
 UNREACHED = 3
 ROUNDS = 2
 
@@ -105,12 +106,12 @@ def break_at(step, fault, work):
     return UNREACHED if steps_taken() <= step else 0
 
 
-def recover(work):
+def recover(work, fault):
     faults = list(inventory.faults(inventory.stored_files()))
     with time_machine.travel(timezone.now() + timedelta(hours=1)):
         work()
         publish()
-    print(json.dumps({"faults": faults, **outcome()}), flush=True)
+    print(json.dumps([fault, {"faults": faults, **outcome()}]), flush=True)
 
 
 def forked(action, *args):
@@ -136,17 +137,17 @@ def copy_state(source, target):
             server.execute(f"CREATE DATABASE {names[target]} TEMPLATE {names[source]}")
 
 
-def main(name, fault):
+def main(name):
     work = {"sending": send, "publishing": publish, "settling": settle_due}[name]
     with time_machine.travel(at(day=market.DAY + timedelta(days=7))) as traveller:
         assert forked(prepare, name) == 0
         copy_state(settings.HOME, PRISTINE)
         traveller.shift(timedelta(hours=1))
-        for step in itertools.count():
+        for step, fault in ((n, fault) for n in itertools.count() for fault in FAULTS):
             copy_state(PRISTINE, settings.HOME)
             ended = forked(break_at, step, fault, work)
             assert ended in (UNREACHED, -signal.SIGKILL if fault == "kill" else 0), ended
-            assert forked(recover, work) == 0
+            assert forked(recover, work, fault) == 0
             if ended == UNREACHED:
                 return
 

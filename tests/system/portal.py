@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import requests
 
+PROJECT = Path(__file__).resolve().parents[2]
 GRIDPOST = str(Path(sys.executable).with_name("gridpost"))
 # Generous, since these wait for something to happen and do not measure how soon.
 PATIENCE_SECONDS = 240
@@ -59,6 +60,15 @@ class Portal:
         done = subprocess.run(words, env=self.environment, capture_output=True, text=True)
         assert not (check and done.returncode), done.stderr
         return done
+
+    def run_module(self, module, *words):
+        """What a program among the tests prints, when run in this home."""
+        words = [sys.executable, "-m", f"tests.{module}", *words]
+        done = subprocess.run(
+            words, env=self.environment, cwd=PROJECT, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr[-3000:]
+        return done.stdout.splitlines()
 
     def key(self, *options):
         return self.command("adduser", *options).stdout.splitlines()[-1]

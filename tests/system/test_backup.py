@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.market import DAY, RUN, at, run_cells, text
+from tests.market import DAY, LMPS, at, run_cells, text
 from tests.system.portal import Portal, eventually
 from tests.system.services import running_services
 
@@ -22,7 +22,7 @@ def test_a_backup_of_a_busy_portal_restores_to_the_same_bytes(tmp_path, services
     def keep_sending():
         run = at()
         while not backed_up.wait(0.2):
-            portal.send(text(f"{RUN},SettlementPoint,LMP", [f"{run_cells(run)},HB_WEST,1"]), key)
+            portal.send(text(LMPS, [f"{run_cells(run)},HB_WEST,1"]), key)
             run += timedelta(seconds=10)
 
     with portal.running():

@@ -6,11 +6,8 @@ import subprocess
 import sys
 import sysconfig
 import venv
-from pathlib import Path
 
-from tests.system.portal import Portal, eventually, free_port
-
-PROJECT = Path(__file__).resolve().parents[2]
+from tests.system.portal import PROJECT, Portal, eventually, free_port
 
 
 def install_wheel(folder):

@@ -11,7 +11,7 @@ import pytest
 import redis
 from moto.server import ThreadedMotoServer
 
-from tests.market import DAY, RUN, at, run_cells, text
+from tests.market import DAY, LMPS, RUN, at, run_cells, text
 from tests.system.portal import Portal, eventually, free_port
 from tests.system.redis_server import running_redis
 
@@ -42,9 +42,7 @@ def send_at_once(hosts, key, runs):
     """Each run's LMPs go to one host while its adders go to the other."""
     files = []
     for run in runs:
-        files.append(
-            (hosts[0], text(f"{RUN},SettlementPoint,LMP", [f"{run_cells(run)},HB_WEST,20"]))
-        )
+        files.append((hosts[0], text(LMPS, [f"{run_cells(run)},HB_WEST,20"])))
         files.append((hosts[1], text(f"{RUN},RTRDPA", [f"{run_cells(run)},1"])))
     with ThreadPoolExecutor(4) as pool:
         answers = pool.map(lambda file: file[0].send(file[1], key).status_code, files)

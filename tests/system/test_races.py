@@ -1,8 +1,5 @@
 import json
-import subprocess
-import sys
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -16,19 +13,8 @@ def race(request, tmp_path):
     settings = {"GRIDPOST_RATE_LIMIT": "0"}
     if request.param == "postgres":
         settings["DATABASE_URL"] = request.getfixturevalue("postgres_url")
-
-    def run(program):
-        done = subprocess.run(
-            [sys.executable, "-m", f"tests.system.{program}"],
-            env=Portal(tmp_path / "home", settings=settings).environment,
-            cwd=Path(__file__).parents[2],
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout.splitlines()[-1])
-
-    return run
+    portal = Portal(tmp_path / "home", settings=settings)
+    return lambda program: json.loads(portal.run_module(f"system.{program}")[-1])
 
 
 def test_two_qses_bidding_at_once_never_pass_their_limit_and_a_retry_counts_once(race):

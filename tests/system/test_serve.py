@@ -1,11 +1,10 @@
-import io
-import zipfile
 from datetime import UTC, datetime, timedelta
 
 import psutil
 
-from tests.market import RUN, column, run_cells, text
+from tests.market import LMPS, RUN, column, run_cells, text
 from tests.system.portal import Portal, eventually
+from tests.zips import only_file
 
 
 def postings(portal, slug):
@@ -16,12 +15,11 @@ def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path, 
     portal = Portal(tmp_path / "home", settings=services)
     key = portal.key("feeder", "--role", "feeds")
     with portal.running():
-        lmps = text(f"{RUN},SettlementPoint,LMP", ["06/10/2026 12:00:12,N,HB_WEST,25.10"])
+        lmps = text(LMPS, ["06/10/2026 12:00:12,N,HB_WEST,25.10"])
         assert portal.send(lmps, key).status_code == 201
         [posting] = eventually(lambda: postings(portal, "lmp-by-point"), "the LMPs were posted")
         download = portal.get(f"/api/v1/postings/{posting['id']}/download/")
-        archive = zipfile.ZipFile(io.BytesIO(download.content))
-        assert archive.read(archive.namelist()[0]) == lmps
+        assert only_file(download.content) == lmps
 
         (portal.home / "inbox" / "lmps.csv").write_bytes(lmps.replace(b"25.10", b"26.00"))
         eventually(lambda: len(postings(portal, "lmp-by-point")) == 2, "the inbox was taken in")

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import requests
 
-from tests.market import RUN, text
+from tests.market import LMPS, text
 from tests.system.portal import PATIENCE_SECONDS, Portal, eventually
 
 STREAMS = 24
@@ -34,7 +34,7 @@ def test_open_streams_hear_postings_while_pages_answer_and_end_with_their_key(tm
 
     def send(minute):
         row = f"06/10/2026 12:{minute}:12,N,HB_WEST,25"
-        portal.send(text(f"{RUN},SettlementPoint,LMP", [row]), feeder).raise_for_status()
+        portal.send(text(LMPS, [row]), feeder).raise_for_status()
 
     with portal.running():
         with ExitStack() as stack:

@@ -5,7 +5,7 @@ import pytest
 from postings import publishing
 from postings.models import Posting
 from tests import market
-from tests.portal.api.posting import post
+from tests.market import post_lmp
 
 pytestmark = pytest.mark.django_db
 
@@ -16,7 +16,7 @@ def path(posting):
 
 @pytest.fixture
 def download(client):
-    posting = post("12:00")
+    posting = post_lmp("12:00")
     return lambda **headers: client.get(path(posting), headers=headers)
 
 
@@ -73,7 +73,7 @@ def test_only_what_anyone_may_read_may_be_kept_by_a_proxy(client):
     market.solar_day()
     market.settle()
     market.publish("generation-totals", "sog-settlement")
-    public, withdrawn = post("12:00"), post("12:05")
+    public, withdrawn = post_lmp("12:00"), post_lmp("12:05")
     publishing.withdraw(withdrawn, "Wrong")
     staff = market.user("staff", staff=True)
     key = market.bearer(staff)
@@ -101,13 +101,13 @@ def test_only_what_anyone_may_read_may_be_kept_by_a_proxy(client):
 def test_rows_as_a_file_are_not_sent_again_until_a_posting_changes_them(client):
     rows = "/api/v1/reports/lmp-by-point/rows/?day=2026-06-10&format=csv"
     assert not client.get(rows).has_header("ETag")
-    post("12:00", 1)
+    post_lmp("12:00", 1)
     first = client.get(rows)
     held = {"If-None-Match": first["ETag"]}
     assert first["Cache-Control"] == "public, no-cache"
     assert client.get(rows, headers=held).status_code == 304
     assert client.get(f"{rows}&LMP_min=2", headers=held).status_code == 200
-    post("12:00", 2)
+    post_lmp("12:00", 2)
     assert b"2.00" in client.get(rows, headers=held).getvalue()
     staff = market.bearer(market.user("staff", staff=True))
     assert client.get(rows, headers=staff)["Cache-Control"] == "private, no-store"

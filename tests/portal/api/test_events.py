@@ -10,7 +10,7 @@ from portal.api import listeners
 from postings import publishing
 from postings.models import Ledger
 from tests import market
-from tests.portal.api.posting import post
+from tests.market import post_lmp
 
 pytestmark = pytest.mark.django_db
 
@@ -32,8 +32,8 @@ def opened(client, query="", **headers):
 
 
 def test_the_stream_says_what_the_change_feed_says(client):
-    post("12:00", 1), post("12:00", 2)
-    publishing.withdraw(post("12:05"), "Wrong")
+    post_lmp("12:00", 1), post_lmp("12:00", 2)
+    publishing.withdraw(post_lmp("12:05"), "Wrong")
     answer = client.get(f"{STREAM}?after=0", headers={"Accept": "text/event-stream"})
     feed = client.get("/api/v1/postings/").json()["results"]
     assert [posting["status"] for posting in feed] == ["replaced", "current", "withdrawn"]
@@ -43,7 +43,7 @@ def test_the_stream_says_what_the_change_feed_says(client):
 
 
 def test_it_starts_from_now_and_resumes_from_the_last_event(client):
-    first, second = post("12:00"), post("12:05")
+    first, second = post_lmp("12:00"), post_lmp("12:05")
     assert client.get(STREAM).getvalue() == b"retry: 1000\nid: %d\n\n" % second.pk
     resumed = opened(client, "?after=0", last_event_id=str(first.pk))
     assert [event["data"]["id"] for event in resumed()] == [second.pk]
@@ -54,7 +54,7 @@ def test_it_starts_from_now_and_resumes_from_the_last_event(client):
 
 def test_a_long_backlog_comes_in_batches_without_a_gap(client, monkeypatch):
     monkeypatch.setattr(listeners, "_BATCH", 2)
-    ids = [str(post(f"12:0{minute}").pk) for minute in range(5)]
+    ids = [str(post_lmp(f"12:0{minute}").pk) for minute in range(5)]
     news = opened(client, "?after=0")
     assert [market.column(news(), "id") for _ in range(4)] == [ids[:2], ids[2:4], ids[4:], []]
 
@@ -69,7 +69,7 @@ def test_each_stream_hears_only_its_reports_and_what_its_reader_may_see_now(clie
     readers["demoted"].save()
     market.settle()
     market.publish("generation-totals", "sog-settlement")
-    post("12:00")
+    post_lmp("12:00")
     public, secure = ("lmp-by-point", None), ("generation-totals", None)
     assert {
         name: {(event["data"]["report"], event["data"]["recipient"]) for event in news()}
@@ -90,7 +90,7 @@ def test_a_stream_ends_with_its_credentials_and_hears_no_more(client, end):
     if by_session:
         client.force_login(reader)
     news = opened(client, **({} if by_session else market.bearer(reader)))
-    post("12:00")
+    post_lmp("12:00")
     assert market.column(news(), "event") == ["posting"]
     if end == "sign-out":
         client.logout()
@@ -101,5 +101,5 @@ def test_a_stream_ends_with_its_credentials_and_hears_no_more(client, end):
     else:
         ApiKey.objects.update(**{end: timezone.now()})
     reader.save()
-    post("12:05")
+    post_lmp("12:05")
     assert market.column(news(), "event") == ["end"]

@@ -7,8 +7,7 @@ from django.utils import timezone
 from portal.accounts.models import ApiKey
 from postings import publishing
 from postings.models import Posting
-from tests.market import RUN, bearer, column, command, text, user
-from tests.portal.api.posting import post
+from tests.market import LMPS, bearer, column, command, post_lmp, text, user
 
 pytestmark = pytest.mark.django_db
 
@@ -16,12 +15,12 @@ FEED = "/api/v1/postings/?report=lmp-by-point"
 
 
 def test_the_change_feed_carries_new_versions_and_withdrawals(client):
-    post("12:00", 1)
-    post("12:05", 2)
+    post_lmp("12:00", 1)
+    post_lmp("12:05", 2)
     first = client.get(f"{FEED}&limit=1").json()
     second = client.get(first["next"]).json()
     assert second["next"] is None
-    post("12:00", 3)
+    post_lmp("12:00", 3)
     publishing.withdraw(Posting.objects.get(pk=second["results"][0]["id"]), "Wrong")
     replacement, withdrawal = client.get(f"{FEED}&after={second['cursor']}").json()["results"]
     assert replacement["replaces"] == first["results"][0]["id"]
@@ -30,7 +29,7 @@ def test_the_change_feed_carries_new_versions_and_withdrawals(client):
 
 
 def test_a_download_has_the_listed_hash(client):
-    post("12:00", 1)
+    post_lmp("12:00", 1)
     [posting] = client.get(FEED).json()["results"]
     download = client.get(posting["download"])
     assert hashlib.sha256(download.getvalue()).hexdigest() == posting["sha256"]
@@ -41,7 +40,7 @@ def test_a_feed_account_sends_a_file_and_learns_what_came_of_it(client):
     headers = bearer(user("feeder", roles=["feeds"]))
 
     def send(lmp):
-        content = text(f"{RUN},SettlementPoint,LMP", [f"06/10/2026 12:00:12,N,HB_WEST,{lmp}"])
+        content = text(LMPS, [f"06/10/2026 12:00:12,N,HB_WEST,{lmp}"])
         file = SimpleUploadedFile("lmps.csv", content)
         return client.post("/api/v1/submissions/", {"file": file}, headers=headers)
 

@@ -16,7 +16,7 @@ from postings.catalog import REPORTS
 from postings.models import Posting
 from settlement.feeds.models import Submission
 from tests import market
-from tests.portal.api.posting import post
+from tests.market import post_lmp
 
 CHECKS = [
     not_a_server_error,
@@ -61,8 +61,8 @@ def test_the_api_gives_no_server_error_and_keeps_to_its_schema(application):
     market.solar_day()
     market.settle()
     market.publish(*FUZZED_REPORTS, "generation-totals", "energy-imbalance")
-    post("12:00", 1), post("12:00", 2)
-    publishing.withdraw(post("12:05"), "Wrong")
+    post_lmp("12:00", 1), post_lmp("12:00", 2)
+    publishing.withdraw(post_lmp("12:05"), "Wrong")
     staff = market.bearer(market.user("staff", staff=True))
     keys = [staff, market.bearer(market.user("owner", "QA", ["extracts"])), {}]
     ids = [each.pk for slug in FUZZED_REPORTS for each in Posting.objects.filter(report=slug)[:1]]

@@ -77,7 +77,7 @@ def test_offers_and_ptp_bids_use_the_posted_real_time_prices(qa):
 def test_a_fellow_account_holders_expiring_crrs_offset_a_ptp_bid(qa):
     real_time_prices()
     holders = ["0800000005000,OURS,Ours,CRRAH,010000000", "0900000005000,NOT,Not,CRRAH,030000000"]
-    market.send("DUNS,ShortName,Name,Kind,CounterPartyDUNS", holders)
+    market.send(market.COMPANIES, holders)
     rows = ["OURS,HB_WEST,HB_NORTH,14", "NOT,HB_WEST,HB_NORTH,99"]
     hourly("CRRAccountHolder,Source,Sink,ExpiringMW", [DAY], lambda n: rows)
     assert qa.outcomes(ptp("A", "10@2")) == [159 - 18]
@@ -204,7 +204,7 @@ def cleared(qa, clock):
     run_until(clock, at("07:00", EVE))
     real_time_prices()
     mcpcs()
-    market.send(f"{bidding.HOUR},QSE,ASType,ObligationMW", ["06/10/2026,1,N,QB,RRS,10"])
+    market.send(f"{market.HOUR},QSE,ASType,ObligationMW", ["06/10/2026,1,N,QB,RRS,10"])
     qa.submit(
         *(curve("10@20"), energy_bid("A", "5@20"), ptp("P", "10@2")),
         ptp("L", "10@2", "PTP_LINKED_BID"),

@@ -4,8 +4,8 @@ from portal.bidding.tasks import pass_to_disclosures
 from settlement.feeds.models import Submission
 from tests import market
 from tests.bidding import bid, curve, day_ahead_prices, plan
-from tests.market import DAY, at, export
-from tests.postings.offers import DAM_AS, FIRST_HOUR, HOURLY, SNAPSHOT, cells
+from tests.market import DAY, HOUR, at, cells, export
+from tests.offers import DAM_AS, FIRST_HOUR, SNAPSHOT
 
 LATER = at("12:00", DAY + timedelta(days=61))
 
@@ -57,10 +57,10 @@ def test_the_day_ahead_has_the_offer_that_stood_at_its_close(qa, clock):
     clock.move_to(at("15:00", DAY - timedelta(days=1)))
     qa.submit(bid("THREE_PART_OFFER", "50@99", resource="GAS"))
     day_ahead_prices([DAY])
-    market.send(f"{HOURLY},AncillaryType,MCPC", [f"{FIRST_HOUR},REGUP,3"])
+    market.send(f"{HOUR},AncillaryType,MCPC", [f"{FIRST_HOUR},REGUP,3"])
     market.send(DAM_AS, [f"{FIRST_HOUR},QA,1,REGUP,GAS,5@3,V,N,5"])
     header = "Resource Name,Resource Type,Resource Status,HSL,LSL,Curve,Awarded Quantity"
-    market.send(f"{HOURLY},{header}", [f"{FIRST_HOUR},GAS,CCGT90,ON,100,20,,50"])
+    market.send(f"{HOUR},{header}", [f"{FIRST_HOUR},GAS,CCGT90,ON,100,20,,50"])
     clock.move_to(LATER)
     pass_to_disclosures()
     rows = export("60-day-dam-generation")

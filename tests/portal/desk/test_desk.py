@@ -35,12 +35,6 @@ def actions():
     return list(entries.values_list("actor", "action", "detail"))
 
 
-def post_price(price, clock="12:00"):
-    market.point_lmps({at(clock): {"HB_WEST": price}})
-    market.publish("lmp-by-point")
-    return Posting.objects.latest("id")
-
-
 def act(client, path, action, record, **fields):
     form = {"action": action, "_selected_action": record.pk, **fields}
     return client.post(path, form, follow=True)
@@ -85,7 +79,7 @@ def test_more_duties_and_postings_take_no_more_queries(client):
         market.try_to_send("No,Such,Header", [str(Posting.objects.count())])
         return [queries_for(client, path) for path in ("/admin/", POSTINGS, DUTIES)]
 
-    post_price(25)
+    market.post_lmp("12:00", 25)
     few = counts()
     market.point_lmps({run: {"HB_WEST": 30} for run in market.moments(minutes=240)})
     market.publish("lmp-by-point", "settlement-point-prices")
@@ -94,7 +88,11 @@ def test_more_duties_and_postings_take_no_more_queries(client):
 
 @pytest.mark.parametrize(("earlier", "first_is"), [("on", 404), ("", 200)])
 def test_a_withdrawal_needs_a_reason_and_can_take_earlier_versions(client, earlier, first_is):
-    first, second, third = post_price(25), post_price(26), post_price(27)
+    first, second, third = (
+        market.post_lmp("12:00", 25),
+        market.post_lmp("12:00", 26),
+        market.post_lmp("12:00", 27),
+    )
     assert "Withdraw 1 posting" in act(client, POSTINGS, "withdraw", second).text
     assert "required" in act(client, POSTINGS, "withdraw", second, reason=" ").text
     assert download_status(second) == 200
@@ -104,7 +102,7 @@ def test_a_withdrawal_needs_a_reason_and_can_take_earlier_versions(client, earli
 
 
 def test_a_rebuild_brings_back_what_was_withdrawn(client):
-    posting = post_price(25)
+    posting = market.post_lmp("12:00", 25)
     act(client, POSTINGS, "withdraw", posting, reason="In doubt")
     assert market.export("lmp-by-point") == []
     act(client, DUTIES, "rebuild", posting.duty)
@@ -113,7 +111,7 @@ def test_a_rebuild_brings_back_what_was_withdrawn(client):
 
 
 def test_a_posting_cannot_be_added_edited_or_deleted(client):
-    posting = post_price(25)
+    posting = market.post_lmp("12:00", 25)
     for path in ("add/", f"{posting.pk}/change/", f"{posting.pk}/delete/"):
         assert client.post(POSTINGS + path, {"post": "yes"}).status_code == 403
     act(client, POSTINGS, "delete_selected", posting, post="yes")
@@ -205,7 +203,7 @@ def test_a_bad_notice_names_its_cause_and_posts_nothing(client, fields, cause):
 
 
 def test_staff_who_may_only_look_can_take_no_action(client):
-    posting = post_price(25)
+    posting = market.post_lmp("12:00", 25)
     viewer = User.objects.create_user("viewer", is_staff=True)
     viewer.user_permissions.set(Permission.objects.filter(codename__startswith="view_"))
     client.force_login(viewer)

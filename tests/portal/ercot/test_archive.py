@@ -1,6 +1,4 @@
-import io
 import json
-import zipfile
 from datetime import date, timedelta
 
 import pytest
@@ -9,6 +7,7 @@ from postings import publishing
 from postings.models import Posting
 from tests import market
 from tests.market import AUTUMN, at, column
+from tests.zips import unzipped
 
 API = "/api/public-reports"
 ARCHIVE, BUNDLES = f"{API}/archive/np6-788-cd", f"{API}/bundle/NP6-788-CD"
@@ -16,8 +15,7 @@ ARCHIVE, BUNDLES = f"{API}/archive/np6-788-cd", f"{API}/bundle/NP6-788-CD"
 
 def members(answer):
     assert answer["Content-Type"] == "application/zip"
-    archive = zipfile.ZipFile(io.BytesIO(answer.getvalue()))
-    return {name: archive.read(name) for name in archive.namelist()}
+    return unzipped(answer.getvalue())
 
 
 def as_posted(client, *postings):

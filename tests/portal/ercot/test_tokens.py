@@ -10,6 +10,7 @@ from django.utils import timezone
 from portal.accounts.models import ApiKey
 from portal.audit_log.models import AuditEntry
 from tests.market import user
+from tests.people import PASSWORD
 
 pytestmark = pytest.mark.django_db
 
@@ -45,7 +46,7 @@ def test_an_api_key_buys_a_token_that_opens_only_the_public_api(key, send):
 
 
 def test_neither_the_password_nor_anothers_key_buys_one(key):
-    for password in ("a long password", ApiKey.issue(user("other"), "Test")):
+    for password in (PASSWORD, ApiKey.issue(user("other"), "Test")):
         refusal = by_form(password=password)
         assert (refusal.status_code, refusal.json()["error"]) == (400, "invalid_grant")
     assert by_form().json()["error"] == "invalid_request"

@@ -2,6 +2,16 @@
 
 from datetime import timedelta
 
+from tests.days import (
+    UDG,
+    awards,
+    day_ahead_prices,
+    dispatch,
+    hourly,
+    make_whole,
+    positions,
+    site,
+)
 from tests.market import (
     BEFORE_RTC,
     INTERVAL,
@@ -15,16 +25,6 @@ from tests.market import (
     point_lmps,
     register,
     send,
-)
-from tests.settlement.runs.days import (
-    UDG,
-    awards,
-    day_ahead_prices,
-    dispatch,
-    hourly,
-    make_whole,
-    positions,
-    site,
 )
 
 UNITS = (

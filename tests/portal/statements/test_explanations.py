@@ -4,6 +4,7 @@ from django.utils import timezone
 from postings import publishing
 from postings.models import Posting
 from settlement.market.models import ParameterValue
+from tests.days import dispatch, site
 from tests.market import (
     DAY,
     INTERVAL,
@@ -24,7 +25,6 @@ from tests.market import (
     solar_day,
     user,
 )
-from tests.settlement.runs.days import dispatch, site
 
 pytestmark = pytest.mark.django_db
 

@@ -1,5 +1,3 @@
-import io
-import zipfile
 from datetime import date
 
 import pytest
@@ -10,8 +8,9 @@ from settlement.market.models import BusinessDayOverride
 from settlement.registry.models import Participant
 from settlement.runs.calendar import order_resettlement
 from settlement.runs.models import Market
+from tests.days import awards, day_ahead_prices, make_whole
 from tests.market import AUTUMN, DAY, command, readings, solar_day, user
-from tests.settlement.runs.days import awards, day_ahead_prices, make_whole
+from tests.zips import only_file
 
 pytestmark = pytest.mark.django_db
 
@@ -54,11 +53,9 @@ def test_a_statement_shows_its_difference_as_a_page_json_and_csv(client):
         assert words in page
     assert "-480.00" in client.get("/statements/", {"day": DAY}).text
     assert client.get("/statements/", {"day": "June"}).status_code == 400
-    archive = zipfile.ZipFile(
-        io.BytesIO(client.get(f"/api/v1/postings/{final.pk}/download/").getvalue())
-    )
+    download = client.get(f"/api/v1/postings/{final.pk}/download/").getvalue()
     text = client.get(f"/api/v1/statements/{final.pk}/", {"format": "csv"}).content
-    assert text == archive.read(archive.namelist()[0])
+    assert text == only_file(download)
 
 
 def test_each_statements_xml_is_valid_against_ercots_schema(client, shared, time_machine):

@@ -6,7 +6,7 @@ from postings.models import Duty
 from settlement.market.models import ConfirmedGap
 from tests import market
 from tests.market import QSES, Unit, at, moments, publish, user
-from tests.portal.web.reading import open_page, texts, words
+from tests.pages import open_page, texts, words
 
 pytestmark = pytest.mark.django_db
 

@@ -15,7 +15,7 @@ from postings.models import Posting
 from settlement.registry.models import Participant
 from tests import market
 from tests.market import at, moments, publish, user
-from tests.portal.web.reading import legend, open_page, rows, words
+from tests.pages import legend, open_page, rows, words
 
 pytestmark = pytest.mark.django_db
 

@@ -10,7 +10,7 @@ from postings.models import Posting
 from settlement.registry.models import Participant
 from tests import market
 from tests.market import QSES, Unit, at, moments, publish, user
-from tests.portal.web.reading import open_page, rows, texts, words
+from tests.pages import open_page, rows, texts, words
 
 pytestmark = pytest.mark.django_db
 

@@ -5,7 +5,7 @@ import pytest
 from postings import compaction, publishing
 from postings.models import Posting
 from tests.market import at, point_lmps, publish, user
-from tests.portal.web.reading import link, open_page, rows, texts, words
+from tests.pages import link, open_page, rows, texts, words
 
 pytestmark = pytest.mark.django_db
 

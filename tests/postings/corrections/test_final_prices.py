@@ -12,8 +12,8 @@ from postings.models import Posting
 from settlement.formulas.corrections import goes_to_the_board
 from settlement.market.rules import Rules
 from settlement.runs.running import settle_due
+from tests.days import in_interval, runs_of
 from tests.market import DAY, at, bus_lmps, command, export, readings, settle, solar_day, user
-from tests.settlement.runs.days import in_interval, runs_of
 
 APPROVAL = {
     "approve": "yes",

@@ -7,8 +7,10 @@ import time_machine
 
 from postings.corrections.models import Correction
 from postings.models import Posting
+from tests.days import day_ahead_prices, hourly
 from tests.market import (
     DAY,
+    HOUR,
     INTERVAL,
     Unit,
     adders,
@@ -22,7 +24,6 @@ from tests.market import (
     register,
     send,
 )
-from tests.settlement.runs.days import day_ahead_prices, hourly
 
 pytestmark = pytest.mark.django_db
 
@@ -198,9 +199,8 @@ def test_each_side_of_ten_day_ahead_prices_and_mcpcs(hours, outcome):
     day_ahead_prices({"GAS_RN": 20})
     hourly("AncillaryType,MCPC", ["RRS,5"])
     command("publish")
-    hour = "DeliveryDate,HourEnding,DSTFlag"
-    send(f"{hour},AncillaryType,MCPC", ["06/10/2026,01:00,N,RRS,5.05"])
+    send(f"{HOUR},AncillaryType,MCPC", ["06/10/2026,01:00,N,RRS,5.05"])
     rows = [f"06/10/2026,{n:02}:00,N,GAS_RN,20.01" for n in range(1, hours)]
-    send(f"{hour},SettlementPoint,SettlementPointPrice", rows)
+    send(f"{HOUR},SettlementPoint,SettlementPointPrice", rows)
     command("publish")
     assert state() == outcome

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
@@ -13,6 +12,7 @@ from xml.sax.saxutils import escape
 import xlsxwriter
 
 from tests.market import CHICAGO
+from tests.zips import zipped
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 
@@ -33,14 +33,6 @@ def interval(moment):
     """The date, hour, quarter and flag."""
     wall = local(moment)
     return [wall.date(), Hour(wall.hour + 1), wall.minute // 15 + 1, bool(wall.fold)]
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, method)
-    return buffer.getvalue()
 
 
 def workbook(sheets, hidden=()):

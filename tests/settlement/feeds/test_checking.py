@@ -10,6 +10,7 @@ from settlement.feeds.models import ScedRun, Slice, Submission
 from settlement.registry.models import Participant
 from tests.market import (
     INTERVAL,
+    LMPS,
     METERS,
     RUN,
     Unit,
@@ -24,9 +25,10 @@ from tests.market import (
     try_to_send,
     user,
 )
-from tests.settlement.feeds.forms import CLEAN, zipped
-from tests.settlement.feeds.test_forms import FILES
-from tests.settlement.feeds.test_reading import DISPATCH, GOOD, LMPS, NOON, READINGS
+from tests.settlement.feeds.awkward_market import FILES
+from tests.settlement.feeds.forms import CLEAN
+from tests.settlement.feeds.lines import DISPATCH, GOOD, NOON, READINGS
+from tests.zips import zipped
 
 pytestmark = pytest.mark.django_db
 

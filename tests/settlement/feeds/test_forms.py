@@ -1,6 +1,6 @@
 """Each way of saving a small market's files gives the figures that the clean files give."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -10,54 +10,21 @@ from settlement.feeds import store
 from settlement.feeds.catalog import FEEDS
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
+from settlement.feeds.reading import read
 from settlement.registry.models import Meter, Participant, Resource
-from tests.market import AUTUMN, DAY, INTERVAL, METERS, RESOURCES, RUN, at, export
-from tests.settlement.feeds.forms import CLEAN, FORMS, interval, run
-
-pytestmark = pytest.mark.django_db
-
-METER = "1008901022901448240001"
-START = date(2020, 2, 1)
-MIDNIGHT, AFTERNOON = at(), at("14:05:12")
-FIRST_PASS = at("01:15", AUTUMN)
-SECOND_PASS = FIRST_PASS + timedelta(hours=1)
-QUARTERS = [at(), at("23:45"), FIRST_PASS, SECOND_PASS]
-FIGURES = [Decimal("0.25"), Decimal("1234.50"), Decimal("-12.00"), Decimal("1.975")]
-SIZES = list(map(abs, FIGURES))
-
-
-def by_quarter(figures, *names):
-    return [[*interval(m), *names, figure] for m, figure in zip(QUARTERS, figures, strict=True)]
-
-
-FILES = {
-    "DUNS,ShortName,Name,Kind,CounterPartyDUNS": [
-        ["010000000", "CPA", "Peña Énergie, Café & Co", "CP", None],
-        ["0100000002000", "QA", "Total", "QSE", "010000000"],
-        ["0600000003000", "OWNER", "Owner", "RE", None],
-        ["0700000004000", "WIRES", "Wires", "DSP", None],
-    ],
-    RESOURCES: [
-        [name, "SODG", name, "QA", "OWNER", mw, None, "LZ_WEST", "NODAL", sends, START, stop]
-        for name, mw, sends, stop in [
-            ("NA", Decimal("9.5"), True, None),
-            ("TOTAL", Decimal("0.25"), False, date(2031, 12, 30)),
-        ]
-    ],
-    METERS: [[METER, "NA", "0001", "NET", START, None], ["1E5", "TOTAL", "B", "NET", START, None]],
-    f"{RUN},ElectricalBus,LMP": [
-        [*run(AFTERNOON), "0001", FIGURES[0]],
-        [*run(AFTERNOON), "NA", FIGURES[1]],
-    ],
-    f"{RUN},SettlementPoint,LMP": [
-        [*run(MIDNIGHT), "HB_WEST", FIGURES[2]],
-        [*run(AFTERNOON), "HB_WEST", FIGURES[3]],
-        [*run(AFTERNOON), "NULL", FIGURES[0]],
-    ],
-    f"{INTERVAL},MeterName,MWh": by_quarter(FIGURES, METER),
-    f"{INTERVAL},QSE,LoadZone,DSP,LoadMWh": by_quarter(SIZES, "QA", "LZ_WEST", "WIRES"),
-    f"{INTERVAL},QSE,SettlementPoint,Determinant,MW": by_quarter(SIZES, "QA", "HB_WEST", "SSSK"),
-}
+from tests.market import AUTUMN, DAY, LMPS, RUN, at, export
+from tests.settlement.feeds.awkward_market import (
+    AFTERNOON,
+    FIGURES,
+    FILES,
+    FIRST_PASS,
+    METER,
+    QUARTERS,
+    SECOND_PASS,
+    SIZES,
+    START,
+)
+from tests.settlement.feeds.forms import CLEAN, FORMS, run
 
 
 def send(name, content):
@@ -75,8 +42,20 @@ def exported(slug, *headers):
     return [",".join(row[header] for header in headers) for row in export(slug, DAY)]
 
 
-@pytest.mark.parametrize("form", [CLEAN, *FORMS.values()], ids=["clean", *FORMS])
-def test_every_form_gives_the_clean_files_values(form):
+def as_read(form):
+    saved = [form.save(header.split(","), rows) for header, rows in FILES.items()]
+    sheets = [sheet for content in saved for sheet in read("its extension lies.xlsx", content)]
+    return [(sheet.feed.name, sheet.rows.to_pylist()) for sheet in sheets]
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_every_form_reads_as_the_clean_files_do(name):
+    assert as_read(FORMS[name]) == as_read(CLEAN)
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("form", [CLEAN, FORMS["XLSX"], FORMS["XML"]], ids=["CSV", "XLSX", "XML"])
+def test_the_values_are_stored_and_exported_as_sent(form):
     for header, rows in FILES.items():
         send("its extension lies.xlsx", form.save(header.split(","), rows))
 
@@ -109,14 +88,15 @@ def test_every_form_gives_the_clean_files_values(form):
     assert set(Meter.objects.values_list("name", "bus")) == {(METER, "0001"), ("1E5", "B")}
 
 
+@pytest.mark.django_db
 def test_files_out_of_order_and_sent_again_give_the_same_export():
-    header = f"{RUN},SettlementPoint,LMP"
-    midnight, *afternoon = FILES[header]
+    midnight, *afternoon = FILES[LMPS]
     for form, rows in [(CLEAN, afternoon), (CLEAN, [midnight]), (FORMS["XLSX"], afternoon)] * 2:
-        send("lmps.csv", form.save(header.split(","), rows))
+        send("lmps.csv", form.save(LMPS.split(","), rows))
     assert exported("lmp-by-point", "LMP") == ["-12.00", "1.975", "0.25"]
 
 
+@pytest.mark.django_db
 @pytest.mark.parametrize("extension", ["csv", "xlsx", "xml"])
 @pytest.mark.parametrize(
     ("slug", "names"),

@@ -1,6 +1,4 @@
-import io
 import os
-import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,7 +9,7 @@ from settlement.feeds.models import ScedRun, Slice, Submission
 from settlement.tables import files
 from tests.market import (
     INTERVAL,
-    RUN,
+    LMPS,
     Unit,
     at,
     export,
@@ -21,10 +19,10 @@ from tests.market import (
     try_to_send,
     user,
 )
+from tests.zips import zipped
 
 pytestmark = pytest.mark.django_db
 
-LMPS = f"{RUN},SettlementPoint,LMP"
 GOOD = "06/10/2026 00:00:12,N,HB_WEST,25.10"
 
 
@@ -71,11 +69,9 @@ def test_changed_rows_replace_earlier_ones_by_key_and_leave_the_rest():
 def test_a_zip_with_one_bad_file_is_not_taken_at_all(settings):
     register(Unit("SOLAR"))
     slices = Slice.objects.count()
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("good.csv", text(LMPS, [GOOD]))
-        archive.writestr("bad.csv", text(f"{INTERVAL},MeterName,MWh", ["06/10/2026,1,1,N,SOLAR,1"]))
-    receipt = submit("day.zip", buffer.getvalue(), Submission.Channel.COMMAND)
+    bad = text(f"{INTERVAL},MeterName,MWh", ["06/10/2026,1,1,N,SOLAR,1"])
+    day = zipped({"good.csv": text(LMPS, [GOOD]), "bad.csv": bad})
+    receipt = submit("day.zip", day, Submission.Channel.COMMAND)
     assert receipt.refusal.file == "day.zip/bad.csv"
     assert "the nearest is 'SOLAR_NET'" in receipt.refusal.cause
     assert Slice.objects.count() == slices

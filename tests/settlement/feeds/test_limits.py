@@ -9,9 +9,10 @@ import pytest
 from settlement.feeds.intake import submit
 from settlement.feeds.models import Submission
 from settlement.feeds.reading import limits, read
-from tests.market import text
-from tests.settlement.feeds.forms import workbook, zipped
-from tests.settlement.feeds.test_reading import GOOD, LMPS, NOON, SHEET, refusal
+from tests.market import LMPS, text
+from tests.settlement.feeds.forms import workbook
+from tests.settlement.feeds.lines import GOOD, NOON, SHEET, refusal
+from tests.zips import zipped
 
 CLEAN = text(LMPS, [GOOD])
 

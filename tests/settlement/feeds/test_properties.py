@@ -17,9 +17,9 @@ from settlement.feeds.intake import Trial, submit
 from settlement.feeds.models import Submission
 from settlement.feeds.reading import read
 from settlement.feeds.sheet import Refusal
-from tests.market import AUTUMN, DAY, INTERVAL, RUN, SPRING, at
+from tests.market import AUTUMN, DAY, INTERVAL, LMPS, SPRING, at
 from tests.settlement.feeds import forms
-from tests.settlement.feeds.test_forms import FILES
+from tests.settlement.feeds.awkward_market import FILES
 
 ROUNDS = int(os.environ.get("GRIDPOST_TEST_EXAMPLES", "40"))
 
@@ -38,7 +38,7 @@ DAYS = st.one_of(
 COMBINED = st.tuples(*(st.none() | st.sampled_from(list(group)) for group in forms.COMBINING))
 FORM_NAMES = COMBINED | st.tuples(st.sampled_from(list(forms.WHOLE_FILES)))
 TABLES = {
-    "point-lmp": (f"{RUN},SettlementPoint,LMP", forms.run, timedelta(seconds=1)),
+    "point-lmp": (LMPS, forms.run, timedelta(seconds=1)),
     "meter-data": (f"{INTERVAL},MeterName,MWh", forms.interval, timedelta(minutes=15)),
 }
 

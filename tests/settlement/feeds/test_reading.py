@@ -9,19 +9,14 @@ import pytest
 from settlement.feeds.catalog import FEEDS
 from settlement.feeds.feed import Feed
 from settlement.feeds.reading import read
-from settlement.feeds.sheet import Refusal
 from settlement.tables.columns import Column, Kind, Table, number
 from settlement.tables.common import SCED_RUN, timestamp
-from tests.market import AUTUMN, INTERVAL, METERS, RUN, at, moments, text
-from tests.settlement.feeds.forms import workbook, zipped
+from tests.market import AUTUMN, INTERVAL, LMPS, METERS, RUN, at, moments, text
+from tests.settlement.feeds.forms import workbook
+from tests.settlement.feeds.lines import DISPATCH, GOOD, NOON, READINGS, SHEET, refusal
+from tests.zips import zipped
 
-LMPS = f"{RUN},SettlementPoint,LMP"
-READINGS = f"{INTERVAL},MeterName,MWh"
 UNFLAGGED = "DeliveryDate,DeliveryHour,DeliveryInterval,MeterName,MWh"
-DISPATCH = f"{RUN},ResourceName,BasePointMW,TelemeteredMW"
-NOON = "06/10/2026 12:00:12,N"
-GOOD = f"{NOON},HB_WEST,25.10"
-SHEET = [LMPS.split(","), GOOD.split(",")]
 
 
 def values(content, field, **options):
@@ -31,12 +26,6 @@ def values(content, field, **options):
 
 def notes(content):
     return " ".join(note for sheet in read("file", content) for note in sheet.notes)
-
-
-def refusal(content, **options):
-    with pytest.raises(Refusal) as caught:
-        read("file", content, **options)
-    return str(caught.value)
 
 
 def prices(*cells, delimiter=","):

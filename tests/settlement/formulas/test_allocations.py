@@ -11,7 +11,7 @@ from settlement.formulas import day_ahead, imbalance, load, sced, shares, udg
 from settlement.formulas.exact import Exact
 from settlement.runs.extracts import _blurred_ufe
 from tests.market import AUTUMN, DAY, SPRING, at
-from tests.settlement.formulas.test_exactness import START, cents, figures, frame
+from tests.settlement.formulas.by_hand import START, cents, figures, frame
 
 SIGNAL = st.one_of(st.none(), st.just(Fraction(0)), figures(-50, 50))
 

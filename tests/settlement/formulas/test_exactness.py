@@ -1,7 +1,7 @@
 """The formulas against the rulebook, restated second by second in Python's own fractions."""
 
 from datetime import timedelta
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import Decimal
 from fractions import Fraction
 
 import pandas as pd
@@ -12,24 +12,8 @@ from hypothesis import strategies as st
 from settlement.formulas import injection, load, prices, sced, settlement_only, sites
 from settlement.formulas.exact import Exact, scaled
 from settlement.market.rules import Rules
-from tests.market import BEFORE_RTC, DAY, at
-
-START = at("12:00")
-
-
-def figures(least, most, places=6):
-    return st.integers(least * 10**places, most * 10**places).map(lambda n: Fraction(n, 10**places))
-
-
-def cents(value):
-    with localcontext(prec=60):
-        exact = Decimal(value.numerator) / Decimal(value.denominator)
-    return Fraction(exact.quantize(Decimal("0.01"), ROUND_HALF_UP))
-
-
-def frame(rows, **constants):
-    table = pd.DataFrame(rows).assign(**constants)
-    return table.map(lambda cell: Exact(cell) if isinstance(cell, Fraction) else cell)
+from tests.market import BEFORE_RTC, DAY
+from tests.settlement.formulas.by_hand import START, cents, figures, frame
 
 
 @pytest.mark.parametrize(

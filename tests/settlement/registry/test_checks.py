@@ -4,7 +4,7 @@ import pytest
 
 from settlement.market.models import RevisionDate
 from settlement.registry.models import Participant, Resource
-from tests.market import METERS, RESOURCES, Unit, register, send, try_to_send, user
+from tests.market import COMPANIES, METERS, RESOURCES, Unit, register, send, try_to_send, user
 
 pytestmark = pytest.mark.django_db
 
@@ -74,7 +74,7 @@ def test_only_storage_has_a_wsl_meter():
 )
 def test_a_short_name_and_its_duns_stay_together(row, cause):
     register()
-    assert cause in try_to_send("DUNS,ShortName,Name,Kind,CounterPartyDUNS", [row]).refusal.cause
+    assert cause in try_to_send(COMPANIES, [row]).refusal.cause
 
 
 def test_the_admin_applies_the_same_checks(client):

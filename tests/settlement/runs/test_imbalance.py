@@ -6,6 +6,17 @@ import pytest
 from django.core.management import CommandError
 
 from settlement.market.models import RevisionDate
+from tests.days import (
+    UDG,
+    awards,
+    dispatch,
+    eve_of,
+    imbalance,
+    in_interval,
+    positions,
+    runs_of,
+    site,
+)
 from tests.market import (
     BEFORE_RTC,
     DAY,
@@ -25,17 +36,6 @@ from tests.market import (
     settle,
     solar_day,
     try_to_send,
-)
-from tests.settlement.runs.days import (
-    UDG,
-    awards,
-    dispatch,
-    eve_of,
-    imbalance,
-    in_interval,
-    positions,
-    runs_of,
-    site,
 )
 
 pytestmark = pytest.mark.django_db

@@ -1,20 +1,14 @@
 """Tiny sets of offers, as the feeds spell them."""
 
-import io
-import zipfile
-
-from postings.models import Posting
-from settlement.tables import files
-from tests.market import DAY, RUN, Unit, at, register, run_cells, send
+from tests.market import DAY, HOUR, RUN, Unit, at, register, run_cells, send
 
 NOON = at("12:00")
-HOURLY = "DeliveryDate,HourEnding,DSTFlag"
 FIRST_HOUR = f"{DAY:%m/%d/%Y},1,N"
 SNAPSHOT = (
     f"{RUN},Resource Name,Resource Type,Telemetered Resource Status,LSL,HSL,Base Point,"
     "Telemetered Net Output,LMP,Submitted Curve,SCED1 Curve,SCED2 Curve,Proxy Extension"
 )
-DAM_AS = f"{HOURLY},QSE,ID,AS Type,Resource Name,Blocks,Block Indicator,Multi-Hour Block,Award MW"
+DAM_AS = f"{HOUR},QSE,ID,AS Type,Resource Name,Blocks,Block Indicator,Multi-Hour Block,Award MW"
 
 
 def generators(**zones):
@@ -40,14 +34,3 @@ def snapshot_row(
 
 def snapshots(*rows):
     return send(SNAPSHOT, rows)
-
-
-def zipped(slug, day=DAY):
-    """The current posting's files, each as its lines."""
-    posting = Posting.objects.current().get(report=slug, day=day)
-    with zipfile.ZipFile(io.BytesIO(files.local_path(posting.zip_file).read_bytes())) as archive:
-        return {name: archive.read(name).decode().splitlines() for name in archive.namelist()}
-
-
-def cells(rows, *headers):
-    return [tuple(row[header] for header in headers) for row in rows]

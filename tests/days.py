@@ -1,9 +1,10 @@
-"""What these tests add to `tests.market`: dispatch, positions, awards, reads and shared sites."""
+"""More of a day for `tests.market`: dispatch, positions, awards, reads and shared sites."""
 
 from datetime import timedelta
 
 from tests.market import (
     DAY,
+    HOUR,
     INTERVAL,
     METERS,
     RESOURCES,
@@ -15,7 +16,6 @@ from tests.market import (
     send,
 )
 
-HOUR = "DeliveryDate,HourEnding,DSTFlag"
 UDG = "ESIID,QSE,LoadZone,Technology,ReadStartDate,ReadStopDate,ExcessKWh"
 
 
