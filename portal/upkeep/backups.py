@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -52,6 +53,20 @@ def back_up(target: Path) -> int:
     return len(hashes)
 
 
+def restore_warning() -> str:
+    """A newer pg_dump succeeds, so its backup would otherwise fail only on the day it is needed."""
+    if connection.vendor != "postgresql":
+        return ""
+    tool = int(re.findall(r"\d+", _postgres("pg_dump", "--version"))[0])
+    server = connection.get_database_version()[0]
+    if tool <= server:
+        return ""
+    return (
+        f"This backup may restore only into PostgreSQL {tool} or later, since pg_dump is of that"
+        f" version. The server is {server}: put its own pg_dump first on PATH."
+    )
+
+
 def _retired_since(moment: datetime) -> dict[str, str]:
     return dict(RetiredFile.objects.filter(retired_at__gte=moment).values_list("name", "sha256"))
 
@@ -98,7 +113,7 @@ def _dump_database(path: Path) -> None:
         with closing(sqlite3.connect(path)) as copy:
             connection.connection.backup(copy)
     else:
-        _postgres("pg_dump", "--format=custom", f"--file={path}")
+        _postgres("pg_dump", _dbname(), "--format=custom", f"--file={path}")
 
 
 def _load_database(path: Path) -> None:
@@ -106,19 +121,24 @@ def _load_database(path: Path) -> None:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as copy:
             copy.backup(connection.connection)
     else:
-        _postgres("pg_restore", "--no-owner", "--single-transaction", str(path))
+        _postgres("pg_restore", _dbname(), "--no-owner", "--single-transaction", str(path))
 
 
-def _postgres(program: str, *words: str) -> None:
+def _dbname() -> str:
+    return f"--dbname={connection.settings_dict['NAME']}"
+
+
+def _postgres(program: str, *words: str) -> str:
     database = connection.settings_dict
     given = {f"PG{name}": str(database[name]) for name in ("HOST", "PORT", "USER", "PASSWORD")}
     if not shutil.which(program):
         raise BackupError(f"PostgreSQL's {program} is not on PATH")
     done = subprocess.run(
-        [program, f"--dbname={database['NAME']}", *words],
+        [program, *words],
         env={**os.environ, **{name: value for name, value in given.items() if value}},
         capture_output=True,
         text=True,
     )
     if done.returncode:
         raise BackupError(f"{program} failed: {done.stderr.strip()}")
+    return done.stdout

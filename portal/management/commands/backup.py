@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from portal.management.base import HomeCommand
-from portal.upkeep.backups import BackupError, back_up
+from portal.upkeep.backups import BackupError, back_up, restore_warning
 
 
 class Command(HomeCommand):
@@ -17,6 +17,8 @@ class Command(HomeCommand):
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
         try:
             count = back_up(path.resolve())
+            if warning := restore_warning():
+                self.stderr.write(warning)
         except (BackupError, OSError) as error:
             raise CommandError(error) from None
         self.stdout.write(f"Backed up the database and {count:,} files to {path}.")
