@@ -48,7 +48,9 @@ def run(folder: Path) -> None:
     _load(week, market, "point-lmp", _WEEK)
     _load(longer, market, "point-lmp", 10 * _WEEK)
     with web_server(week.environment) as ours:
-        seconds, content = _fetch(ours + _BUSES)
+        # A few seconds' work is at the mercy of a hiccup. Datasette's minute or two is not.
+        first, content = _fetch(ours + _BUSES)
+        seconds = statistics.median([first, *(_fetch(ours + _BUSES)[0] for _ in range(2))])
         servers = psutil.Process().children(recursive=True)
         memory = max(peak_mb(each.pid) for each in servers)
         buses = datasette.make_database(folder / "buses.db", content)
@@ -58,7 +60,7 @@ def run(folder: Path) -> None:
             _one_point(ours + _ONE_POINT, peer + _PEER_POINT, long + _ONE_POINT)
             peer_seconds, peer_content = _fetch(peer + _PEER_BUSES)
     assert content.count(b"\n") == peer_content.count(b"\n") == _RUNS_A_DAY * len(market.buses) + 1
-    show("a day of bus LMPs as CSV", seconds, "s")
+    show("a day of bus LMPs as CSV, median of 3", seconds, "s")
     show("  Datasette's time over ours", peer_seconds / seconds, "times", least=30)
     show("  web server's peak memory", memory, "MB", 500)
     stored = int(week.command("shell", "--no-imports", "-c", _STORED_BYTES).stdout)

@@ -1,6 +1,7 @@
 """Answers a row query from the postings that its reader may see, in the order of the key."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -24,7 +25,7 @@ from settlement.tables import duck
 from settlement.tables.columns import Column, Kind
 from settlement.tables.ranks import in_key_order
 
-_BATCH_CELLS, _FEWEST_COLUMNS = 2_000_000, 8
+_PAGE_CELLS, _STREAM_CELLS, _FEWEST_COLUMNS = 2_000_000, 1_400_000, 8
 _BATCH_FILES = 600
 _LOCAL = "timezone('America/Chicago', {0})"
 _EXPRESSIONS = {
@@ -81,7 +82,7 @@ class Rows:
     ) -> None:
         self.query, self._table, self._newest_first = query, query.report.table, newest_first
         self._salt = f"rows:{query.report.slug}" + (":newest" if newest_first else "")
-        self._batch_rows = _BATCH_CELLS // max(_FEWEST_COLUMNS, len(self._table.schema))
+        self._width = max(_FEWEST_COLUMNS, len(self._table.schema))
         if cursor:
             self._number, self._after = self._read_cursor(cursor)
         else:
@@ -101,16 +102,25 @@ class Rows:
 
     def batches(self) -> Iterator[pa.Table]:
         """All the rows, a bounded number at a time."""
-        for parts in self._chunks(self._batch_rows):
-            if len(rows := self._read(parts)):
-                yield rows
+        size, reader = _STREAM_CELLS // self._width, ThreadPoolExecutor(1, "rows")
+        reads = (reader.submit(self._read, parts) for parts in self._chunks(size, size))
+        try:
+            ahead = next(reads, None)
+            while ahead:
+                rows = ahead.result()
+                ahead = next(reads, None)  # Read while the caller writes, which takes as long.
+                if len(rows):
+                    yield rows
+        finally:
+            reader.shutdown(wait=False)  # A download that is given up may end on the event loop.
 
     def page(self, size: int) -> Page:
         """At most `size` rows, and of a very wide table fewer."""
-        size = min(size, self._batch_rows)
+        largest = _PAGE_CELLS // self._width
+        size = min(size, largest)
         found = [self._table.schema.empty_table()]
         wanted = size + 1
-        for parts in self._chunks(wanted):
+        for parts in self._chunks(wanted, largest):
             found.append(self._read(parts, limit=wanted))
             if (wanted := wanted - len(found[-1])) == 0:
                 break
@@ -139,8 +149,8 @@ class Rows:
         day = clock.operating_day(self.query.start) if self.query.start else clock.today()
         return self._table.layout(rules_on(day))
 
-    def _chunks(self, rows: int) -> Iterator[list[RowFile]]:
-        """Whole periods in turn: about `rows` in the first chunk, and then more in each."""
+    def _chunks(self, rows: int, largest: int) -> Iterator[list[RowFile]]:
+        """Whole periods in turn: about `rows` in the first chunk, growing to `largest`."""
         names = [c for c in self.query.conditions if c.column.field in NAME_KINDS]
         most = min((4 * len(condition.values) for condition in names), default=None)
         chunk: list[RowFile] = []
@@ -153,7 +163,7 @@ class Rows:
                 expected += min(part.row_count, most) if most else part.row_count
             if expected >= rows * (4 if most else 1) or loose >= _BATCH_FILES:
                 yield chunk
-                chunk, expected, loose, rows = [], 0, 0, min(rows * 8, self._batch_rows)
+                chunk, expected, loose, rows = [], 0, 0, min(rows * 8, largest)
         if chunk:
             yield chunk
 
