@@ -6,6 +6,10 @@ from datetime import date
 from decimal import Decimal
 
 ALWAYS = date(2000, 1, 1)
+_IN_EVERY_RUN = frozenset(
+    {"RTC", "NPRR626", "NPRR829", "NPRR995", "NPRR1188", "CappedLMP", "AllSOGNodal", "AnnualUDG"}
+)
+"""The revisions that every settlement run has recorded."""
 
 
 @dataclass(frozen=True)
@@ -13,6 +17,12 @@ class Revision:
     name: str
     effect: str
     first_day: date = ALWAYS
+    assumed: bool | None = None
+    """Whether the runs from before it was declared settled as if it were in force."""
+
+    def __post_init__(self) -> None:
+        if self.assumed is None and self.name not in _IN_EVERY_RUN:
+            raise ValueError(f"{self.name}: say what earlier runs assumed of it")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from settlement.feeds import store
 from settlement.feeds.catalog.sced import DISPATCH
@@ -14,8 +14,9 @@ from settlement.feeds.feed import Feed
 from settlement.feeds.models import Slice, sced_runs_around
 from settlement.figures.inputs import Inputs
 from settlement.market import clock
-from settlement.market.rules import PARAMETERS, REVISIONS, Rules
+from settlement.market.rules import ALWAYS, PARAMETERS, REVISIONS, Rules
 from settlement.registry.snapshot import Registry
+from settlement.runs import charge_types
 from settlement.wording import trimmed
 
 
@@ -28,6 +29,8 @@ class Basis(TypedDict):
     """By feed."""
     sced_runs: list[str]
     confirmed_gaps: list[list[str]]
+    charge_types: NotRequired[dict[str, int]]
+    """With the version of each formula."""
 
 
 def take_basis(current: Inputs, feeds: Iterable[Feed]) -> Basis:
@@ -57,6 +60,7 @@ def take_basis(current: Inputs, feeds: Iterable[Feed]) -> Basis:
             for last, following in current.confirmed_gaps
             if following >= eve and last <= end
         ],
+        charge_types=dict(charge_types.CURRENT),
     )
 
 
@@ -72,10 +76,12 @@ class PinnedInputs(Inputs):
             (datetime.fromisoformat(last), datetime.fromisoformat(following))
             for last, following in basis["confirmed_gaps"]
         ]
-        revisions = basis["revisions"].items()
+        self.charge_types = basis.get("charge_types", charge_types.RELEASED)
+        recorded = basis["revisions"].items()
+        assumed = {each.name: ALWAYS if each.assumed else None for each in REVISIONS}
         self._pinned_rules = Rules(
             day,
-            {name: date.fromisoformat(first) if first else None for name, first in revisions},
+            assumed | {name: date.fromisoformat(on) if on else None for name, on in recorded},
             {name: Decimal(value) for name, value in basis["parameters"].items()},
         )
         self._runs = [datetime.fromisoformat(run) for run in basis["sced_runs"]]
@@ -102,7 +108,8 @@ class PinnedInputs(Inputs):
 
     def slices(self, feed: Feed, start: datetime | None, end: datetime | None) -> list[Slice]:
         if feed not in self._slices:
-            pinned = self.basis["submissions"][feed.name]
+            # A feed that is newer than the run had nothing for it.
+            pinned = self.basis["submissions"].get(feed.name, [])
             theirs = store.slices_of(feed, None, None, submissions=pinned, also=self.also)
             self._slices[feed] = list(theirs)
         return [

@@ -69,5 +69,9 @@ class SettlementRun(models.Model):
         runs = SettlementRun.objects.filter(day=self.day, market=self.market)
         return runs.exclude(version=None).order_by("version")
 
+    def has(self, result: Result) -> bool:
+        """A run lacks the tables that were declared after it."""
+        return result.name in self.result_files
+
     def result(self, result: Result) -> pa.Table:
         return files.read_rows(self.result_files[result.name], result.table.schema)

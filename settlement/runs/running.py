@@ -14,9 +14,10 @@ from settlement.changes import run_changed
 from settlement.market import clock
 from settlement.runs.basis import PinnedInputs
 from settlement.runs.calendar import order_resettlement, schedule_day
+from settlement.runs.charge_types import check_known
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, RunKind, SettlementRun
-from settlement.runs.outputs import FEEDS, recorded_registry, work_out
+from settlement.runs.outputs import FEEDS, recorded_inputs, work_out
 from settlement.runs.progress import Progress, unwatched
 from settlement.runs.results import Result
 from settlement.tables import files
@@ -120,5 +121,6 @@ def attempt(run: SettlementRun, progress: Progress = unwatched) -> SettlementRun
 def repeat(run: SettlementRun, progress: Progress = unwatched) -> Iterator[tuple[Result, pa.Table]]:
     """A finished run's results, worked out again from what it recorded. Nothing is stored."""
     previous = run.finished_runs.filter(version__lt=run.version).last()
-    registry = recorded_registry(run) if run.market == Market.REAL_TIME else None
-    return work_out(run, PinnedInputs(run.day, run.basis, registry), previous, progress)
+    inputs = recorded_inputs(run)
+    check_known(inputs.charge_types)
+    return (each for each in work_out(run, inputs, previous, progress) if run.has(each[0]))

@@ -14,6 +14,7 @@ from postings import building
 from postings.due.run_duties import reports_of
 from postings.models import Duty
 from postings.run_repeats import compare_repeat
+from settlement.runs.charge_types import UnknownFormula
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, RunKind, SettlementRun
 from settlement.runs.progress import Progress, unwatched
@@ -90,6 +91,8 @@ class Command(HomeCommand):
                     compared = list(compare_repeat(run, progress))
             except MissingInput as missing:
                 raise CommandError(f"{run} cannot be repeated; it lacks:\n{missing}") from None
+            except UnknownFormula as error:
+                raise CommandError(f"{run} cannot be repeated: {error}") from None
             if differing := [each.what for each in compared if not each.same]:
                 raise CommandError(f"{run} came out differently in:\n" + "\n".join(differing))
             posted = sum(each.posted for each in compared)

@@ -7,12 +7,15 @@ from django.core.management import CommandError
 
 from postings.models import Posting
 from settlement.feeds.models import Slice
+from settlement.market import rules
 from settlement.market.models import ParameterValue
 from settlement.registry.models import Participant, Resource
-from settlement.runs import pricing
+from settlement.runs import basis, pricing
 from settlement.runs.calendar import order_resettlement
+from settlement.runs.contributions import CONTRIBUTIONS
 from settlement.runs.impact import totals_by_qse
 from settlement.runs.models import Market, SettlementRun
+from settlement.runs.outputs import contributions_of, recorded_inputs
 from tests.market import (
     DAY,
     INTERVAL,
@@ -126,3 +129,41 @@ def test_pricing_a_few_hours_at_a_time_changes_nothing(monkeypatch):
     settle()
     monkeypatch.setattr(pricing, "_ROWS_AT_ONCE", 12)
     assert "came out the same" in command("settle", DAY, "--repeat", "INITIAL")[0]
+
+
+def settled():
+    solar_day()
+    command("settle", DAY, "--post")
+    return SettlementRun.objects.get(state="done")
+
+
+def test_a_run_from_before_a_table_a_feed_and_the_record_of_formulas_still_repeats():
+    run = settled()
+    stored = run.result(CONTRIBUTIONS)
+    assert run.basis.pop("charge_types")["RTESOGSAMT"] == 1
+    del run.basis["submissions"]["udg-reads"], run.result_files[CONTRIBUTIONS.name]
+    run.save()
+    assert "came out the same" in command("settle", DAY, "--repeat", "INITIAL")[0]
+    assert contributions_of(run).equals(stored)
+    assert [(row["qse"], row["mwh"]) for row in stored.to_pylist()] == [("QA", 2), ("QB", 1)] * 96
+
+
+def test_a_run_repeats_with_the_charge_types_that_it_recorded_and_no_newer_formula():
+    run = settled()
+    del run.basis["charge_types"]["RTESOGSAMT"]
+    run.save()
+    with pytest.raises(CommandError, match="differently in:\nthe table statement"):
+        command("settle", DAY, "--repeat", "INITIAL")
+    run.basis["charge_types"]["RTEIAMT"] = 99
+    run.save()
+    with pytest.raises(CommandError, match="formulas of a newer Gridpost: RTEIAMT 99"):
+        command("settle", DAY, "--repeat", "INITIAL")
+
+
+def test_a_new_revision_says_what_earlier_runs_assumed_whatever_its_own_first_day(monkeypatch):
+    run = settled()
+    with pytest.raises(ValueError, match="what earlier runs assumed"):
+        rules.Revision("NPRR1", "New")
+    new = [rules.Revision(f"NPRR{n}", "New", assumed=bool(n)) for n in (0, 1)]
+    monkeypatch.setattr(basis, "REVISIONS", (*rules.REVISIONS, *new))
+    assert list(map(recorded_inputs(run).rules.in_force, new)) == [False, True]
