@@ -18,6 +18,7 @@ _TASKS = [
     ("postings.tasks.take_inbox", REAL_TIME, 2),
     ("postings.tasks.publish_backlog", BACKLOG, 5),
     ("postings.tasks.settle_due", BACKLOG, 10),
+    ("postings.tasks.review_postings", BACKLOG, 60),
     ("postings.tasks.compact", BACKLOG, 60),
     ("postings.tasks.expire", BACKLOG, 3600),
     ("postings.corrections.tasks.judge_corrections", BACKLOG, 10),

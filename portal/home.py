@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEMO_MARKER = "made-up-market"
 _LONGEST_SOCKET_PATH = 100
 
@@ -34,6 +34,13 @@ def make_home() -> Path:
     if not version.isdigit() or int(version) > FORMAT_VERSION:
         raise HomeError(f"{home} has format {version}, which needs a newer Gridpost")
     return home
+
+
+def mark_format(home: Path) -> None:
+    """Before a migration, so that an older Gridpost refuses the home from then on."""
+    draft = home / "format-version.new"
+    draft.write_text(f"{FORMAT_VERSION}\n")
+    draft.replace(home / "format-version")
 
 
 def secret_key(home: Path) -> str:

@@ -5,23 +5,17 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import groupby
 
-import numpy as np
-import pyarrow as pa
 from django.db.models import QuerySet, Sum
 from django.utils import timezone
 
-from postings import bundles, documents, publishing
+from postings import publishing
 from postings.catalog import BUNDLE_OF, REPORTS
-from postings.drafts import Draft
-from postings.due.run_duties import waiting_for
+from postings.drafting import drafts_of
+from postings.gates import review
 from postings.models import Duty, among
-from postings.packing import Packed
-from postings.passing import pass_on
-from postings.report import Job, Report
+from postings.report import Report
 from settlement.feeds.models import Slice
-from settlement.figures.inputs import Figures, Inputs
-from settlement.runs.models import SettlementRun
-from settlement.tables.frames import conform
+from settlement.figures.inputs import Inputs
 
 # With more input rows than this in a day, a report is built an hour at a time to bound memory.
 _ROWS_AT_ONCE = 500_000
@@ -68,47 +62,14 @@ def _input_rows(report: Report, duty: Duty) -> int:
 
 
 def _publish_batch(duties: list[Duty]) -> list[Duty]:
-    report, inputs = duties[0].declaration, Inputs(duties[0].day)
     try:
-        figures = _build(report, inputs, duties)
-        rows = conform(figures.rows, report.table)
+        if duties[0].declaration.sums:  # Its revisions are judged against what a review records.
+            review.review_span(duties[0].period_start, duties[-1].period_end)
+        drafts = drafts_of(duties, Inputs(duties[0].day))
     except Exception as error:
         if len(duties) > 1:  # One bad period must not hold back its neighbours.
             return [done for duty in duties for done in _publish_batch([duty])]
         publishing.record_failure(duties[0], error)
         return duties
-    times = rows[report.table.time].to_numpy()
-    packed = figures if isinstance(figures, Packed) else Packed(rows)
-    drafts = []
-    for duty in duties:
-        start, end = duty.period_start, duty.period_end
-        first, last = np.searchsorted(times, pa.array([start, end]).to_numpy())
-        drafts.append(
-            Draft(
-                duty,
-                rows.slice(first, last - first),
-                inputs.rules,
-                waiting=figures.waiting.get(start, ""),
-                incomplete=figures.incomplete.get(start, ""),
-                evidence=figures.evidence.get(start),
-                submission_ids=inputs.submissions(start, end),
-                archive=packed.archives.get(start),
-                notice=packed.notice,
-            )
-        )
     publishing.publish(drafts)
     return duties
-
-
-def _build(report: Report, inputs: Inputs, duties: list[Duty]) -> Figures:
-    starts, run = [duty.period_start for duty in duties], duties[0].run
-    if run and run.state != SettlementRun.State.DONE:
-        return Figures(report.table.schema.empty_table(), dict.fromkeys(starts, waiting_for(run)))
-    job = Job(inputs, starts, duties[-1].period_end, run, [duty.period_end for duty in duties])
-    if report.build:
-        return report.build(job)
-    if report.members:
-        return bundles.build(duties[0], inputs.rules)
-    if report.packed:
-        return documents.as_last_posted(duties[0])
-    return pass_on(report.inputs[0], job, report.schedule.snapshot)

@@ -28,7 +28,7 @@ def build(duty: Duty, rules: Rules) -> Packed:
     duties = list(Duty.objects.filter(report__in=slugs, day=duty.day))
     met = {d.report for d in duties if d.state in (Duty.State.POSTED, Duty.State.WITHHELD)}
     # Each member marks the zip again once it is built.
-    if pending := {d.report for d in duties if d.try_at} or (set() if met else slugs):
+    if pending := {d.report for d in duties if d.to_build} or (set() if met else slugs):
         return Packed(FILE_LIST.schema.empty_table(), {start: listed(pending)})
 
     postings = defaultdict(list)

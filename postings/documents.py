@@ -12,6 +12,7 @@ from postings import publishing
 from postings.areas import Area
 from postings.catalog import documents as catalog
 from postings.drafts import Draft
+from postings.due.watch import Watch
 from postings.models import Duty, Posting
 from postings.packing import Packed, pack, unpack
 from postings.queries.one_posting import stored_rows
@@ -65,6 +66,7 @@ def post_document(
         raise BadDocument("there is nothing to post: give a text or a file")
     recipients, period = _recipients(report, recipient), _period(report, day)
     with transaction.atomic():
+        backfill = Watch().is_history(report, period.due_at, backfill)
         duty, new = Duty.objects.select_for_update().get_or_create(
             report=report.slug,
             period_start=period.start,

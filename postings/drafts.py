@@ -1,5 +1,6 @@
 """A period as its builder left it, and the files of the posting that it may become."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -10,6 +11,7 @@ from django.utils import timezone
 
 from postings.formats import csv_file, zipped
 from postings.models import Duty, Posting
+from settlement.formulas.disclosure import Parts
 from settlement.market.rules import Rules
 from settlement.registry.models import Participant
 from settlement.tables import files
@@ -26,11 +28,13 @@ class Draft:
     waiting: str = ""
     incomplete: str = ""
     evidence: Any = None
+    parts: Parts = field(default_factory=dict)
+    parties: Mapping[str, str] = field(default_factory=dict)
     submission_ids: list[int] = field(default_factory=list)
     archive: bytes | None = None
     """The zip, if it holds files and the rows only list them."""
     notice: str = ""
-    """Why some of those files, or all, are withheld."""
+    """What its builder took out of it, or why all of it is withheld."""
 
 
 def write_versions(
@@ -67,7 +71,7 @@ def _write_version(
     stands = earlier and (earlier.withdrawn_at is None or duty.held)
     if earlier and stands and (earlier.csv_sha256, earlier.incomplete) == (csv_sha256, incomplete):
         return None
-    backfilled = duty.backfill and earlier is None
+    backfilled = duty.backfill and duty.met_at is None
     stamp = backfill_time(duty) if backfilled else timezone.now()
     if draft.archive is None:
         file_name, content = zipped.zip_csv(duty, recipient, stamp, text)
@@ -99,6 +103,11 @@ def _write_version(
         zip_file=zip_file,
         rows_file=files.write_rows(folder, rows.select(list({c.field: c for c in layout}))),
     )
+
+
+def says_the_same(draft: Draft, rows: pa.Table, posting: Posting) -> bool:
+    text = csv_file.as_posted(draft.duty.declaration, posting.columns, rows)
+    return files.sha256(text) == posting.csv_sha256
 
 
 def discard_version(posting: Posting) -> None:

@@ -20,13 +20,16 @@ class Ground:
     releases: tuple[Protected, ...] = ()
     """The classes that its paragraph releases ahead of their expiry."""
     needs_gate: bool = False
+    needs_parts: bool = False
 
     def __str__(self) -> str:
         return self.reason
 
-    def check(self, classes: Iterable[Protected], gated: bool) -> None:
+    def check(self, classes: Iterable[Protected], gated: bool, has_parts: bool) -> None:
         if self.needs_gate and not gated:
             raise NoGround("its ground is an aggregate behind a gate, and it has no gate")
+        if self.needs_parts and not has_parts:
+            raise NoGround("it is an aggregate, and does not say whose parts it sums")
         for protected in classes if self.names_owners else ():
             expiry = protected.expiry_days
             if protected not in self.releases and (expiry is None or expiry > (self.days or 0)):
@@ -38,7 +41,11 @@ PRICE = Ground("It is a price.")
 
 def aggregate(section: str, days: int | None = None, gated: bool = True) -> Ground:
     gate = f"behind the gate of Section {section}" if gated else f"that Section {section} calls for"
-    return Ground(f"It is an aggregate, {gate}.", days, needs_gate=gated)
+    return Ground(f"It is an aggregate, {gate}.", days, needs_gate=gated, needs_parts=True)
+
+
+def filed(section: str) -> Ground:
+    return Ground(f"It sums the capacity that is filed for publication under Section {section}.")
 
 
 def disclosure(section: str, days: int, releases: tuple[Protected, ...] = ()) -> Ground:

@@ -18,9 +18,13 @@ from settlement.runs.models import SettlementRun
 from settlement.tables.columns import Column
 
 
-def in_span(report: Report, start: datetime | None, end: datetime | None) -> Q:
-    """A report's duties or postings whose periods overlap [start, end)."""
-    found = Q(report=report.slug)
+def in_span(
+    report: Report, start: datetime | None, end: datetime | None, slugs: Collection[str] = ()
+) -> Q:
+    """A report's duties or postings whose periods overlap [start, end); or those of `slugs`,
+    which have periods no longer than its own.
+    """
+    found = Q(report__in=slugs) if slugs else Q(report=report.slug)
     if start:
         found &= Q(period_start__gte=start - report.schedule.longest_period, period_end__gt=start)
     return found & Q(period_start__lt=end) if end else found
@@ -42,6 +46,8 @@ class Ledger(models.Model):
     last_number = models.BigIntegerField(default=0)
     watched_until = models.DateTimeField(null=True)
     """Every period that fell due by the clock up to here has its duty."""
+    watched_since = models.DateTimeField(null=True)
+    """When the portal first ran."""
 
     def __str__(self) -> str:
         return f"Ledger at {self.last_number}"
@@ -57,6 +63,16 @@ class Ledger(models.Model):
     def next_number(self) -> int:
         self.last_number += 1
         return self.last_number
+
+
+class WatchedReport(models.Model):
+    """A report that the portal has begun to owe. What fell due before `since` is history."""
+
+    report = models.CharField(max_length=64, primary_key=True)
+    since = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.report
 
 
 class Duty(models.Model):
@@ -84,13 +100,21 @@ class Duty(models.Model):
         help_text="What it waits for or lacks, and a gate's counts. Only staff see this.",
     )
     met_at = models.DateTimeField(null=True, help_text="When it was first posted or withheld.")
+    released_at = models.DateTimeField(
+        null=True, help_text="When it was first posted, if it had been withheld until then."
+    )
+    waits_until = models.DateTimeField(
+        null=True, help_text="When the version that the gates keep back may be posted."
+    )
     held = models.BooleanField(
         default=False, help_text="Staff withdrew it, so the same content is not posted again."
     )
 
     try_at = models.DateTimeField(null=True, help_text="Empty while nothing new has come for it.")
     prompt = models.BooleanField(default=False, help_text="Built ahead of the backlog.")
-    backfill = models.BooleanField(default=False)
+    backfill = models.BooleanField(
+        default=False, help_text="It is history, so its first outcome has a nominal time."
+    )
     # Input counts up, so that a slow build of older input never replaces a newer one.
     input_count = models.PositiveIntegerField(default=1)
     built_count = models.PositiveIntegerField(default=0)
@@ -121,6 +145,11 @@ class Duty(models.Model):
     @property
     def declaration(self) -> Report:
         return REPORTS[self.report]
+
+    @property
+    def to_build(self) -> bool:
+        """Whether something has come for it since it was last built."""
+        return self.try_at is not None and self.try_at != self.waits_until
 
     @property
     def period(self) -> Period:
@@ -178,6 +207,7 @@ class Posting(models.Model):
     posted_at = models.DateTimeField()
     backfilled = models.BooleanField(default=False)
     incomplete = models.BooleanField(default=False)
+    notice = models.TextField(blank=True, help_text="What the gates took out of it, and why.")
     submission_ids = models.JSONField("submissions", default=list)
 
     layout = models.TextField(help_text="Its header row.")
@@ -233,6 +263,36 @@ class Posting(models.Model):
     @property
     def status(self) -> str:
         return "withdrawn" if self.withdrawn_at else "replaced" if self.replaced_at else "current"
+
+
+class PostedParts(models.Model):
+    """Whose parts one version of an aggregate summed, kept for as long as they are protected."""
+
+    duty = models.ForeignKey(Duty, models.CASCADE, related_name="+")
+    subject = models.CharField(max_length=64)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    expires_at = models.DateTimeField(db_index=True)
+    content = models.BinaryField(null=True)
+    """A packed `Version`; or nothing, if its parts can no longer be told."""
+
+    class Meta:
+        verbose_name_plural = "posted parts"
+        indexes = [models.Index(fields=["subject", "end"])]
+
+    def __str__(self) -> str:
+        return f"Parts of {self.subject} from {clock.label(self.start)}"
+
+
+class Review(models.Model):
+    """A posting from before today's gates: still to be judged by them, or found to fail."""
+
+    posting = models.OneToOneField(Posting, models.CASCADE, primary_key=True)
+    day = models.DateField(db_index=True)
+    finding = models.TextField(blank=True, help_text="Empty until it has been judged.")
+
+    def __str__(self) -> str:
+        return f"Review of posting {self.pk}"
 
 
 class RetiredFile(models.Model):

@@ -28,8 +28,6 @@ FILE_LIST = Table(
 class Packed(Figures):
     archives: dict[datetime, bytes] = field(default_factory=dict)
     """Each period's zip."""
-    notice: str = ""
-    """Why some of its files, or all, are withheld."""
 
 
 def pack(

@@ -3,16 +3,25 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from datetime import date, timedelta
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
 from postings.catalog import BUNDLE_OF
-from postings.drafts import Draft, Versions, backfill_time, discard_version, write_versions
-from postings.models import Duty, Ledger, Posting
+from postings.drafts import (
+    Draft,
+    Versions,
+    backfill_time,
+    discard_version,
+    says_the_same,
+    write_versions,
+)
+from postings.gates.judging import Judgement, judge, posted_parts, record_of
+from postings.gates.revisions import revision_notice
+from postings.models import Duty, Ledger, PostedParts, Posting
 from postings.report import Report
 from settlement.market import clock
 from settlement.tables import files
@@ -21,6 +30,7 @@ from settlement.tables.ranks import repeats_a_key
 logger = logging.getLogger(__name__)
 
 _NO_LONGER_CONCERNED = "A later version of this period has no rows for this recipient."
+_INPUT_LACKING = "Its input is no longer whole, so it cannot be shown to pass its gate."
 _RETRY_AFTER_FAILURE = timedelta(minutes=1)
 
 
@@ -34,6 +44,12 @@ class _Outcome:
     detail: str = ""
     notice: str = ""
     """Why it is withheld; or, if it is posted, why part of it is."""
+    compared: set[int] | None = None
+    """The earlier parts against which it was judged."""
+    waits_until: datetime | None = None
+    keeps: bool = False
+    """Whether what is posted already stays as it is."""
+    records: list[PostedParts] = field(default_factory=list)
     postings: list[Posting] = field(default_factory=list)
     """New versions, with their files written."""
     recipients: set[int | None] = field(default_factory=set)
@@ -101,33 +117,45 @@ def _decide(draft: Draft, latest: Versions) -> _Outcome:
         return _Outcome(Duty.State.WITHHELD, notice=f"{report.revision.name} is not in force.")
     if draft.notice and not len(draft.rows):
         return _Outcome(Duty.State.WITHHELD, notice=draft.notice)
+    gated = bool(report.gates and not draft.duty.run_kind)
     if draft.waiting or not (len(draft.rows) or report.recipient or report.may_be_empty):
         # A gated figure that can no longer be shown to pass its gate does not stay up.
-        if report.gates and latest and not draft.duty.run_kind:
-            return _Outcome(Duty.State.WITHHELD, draft.waiting, report.gates[0].rule(draft.rules))
-        return _Outcome(Duty.State.WAITING, draft.waiting or draft.incomplete or _no_rows(report))
-    details, rows, notice = [draft.incomplete], draft.rows, draft.notice
-    for gate in report.gates:
-        verdict = gate.judge(draft.evidence, draft.rules)
-        if not verdict.passed:
-            return _Outcome(Duty.State.WITHHELD, verdict.counts, gate.rule(draft.rules))
-        details.append(verdict.counts)
-        kept = gate.redact(rows, draft.evidence, draft.rules) if gate.redact else rows
-        if kept is not rows and not kept.equals(rows):
-            rows, notice = kept, gate.rule(draft.rules)
-    if notice and not len(rows):
-        return _Outcome(Duty.State.WITHHELD, "; ".join(filter(None, details)), notice)
+        lacking = draft.waiting or draft.incomplete or _no_rows(report)
+        return _Outcome(Duty.State.WAITING, lacking, keeps=not gated)
+    judgement = judge(draft)
+    if not judgement.passed and draft.incomplete:  # Late input is missing, not confidential.
+        return _Outcome(Duty.State.WAITING, draft.incomplete)
+    detail = "; ".join(filter(None, [draft.incomplete, *judgement.counts]))
+    outcome = _Outcome(Duty.State.WITHHELD, detail, judgement.notice, judgement.compared)
+    if not judgement.passed or (judgement.notice and not len(judgement.rows)):
+        return replace(outcome, waits_until=None if judgement.passed else judgement.until)
     _check_rows(report, draft)
+    standing = [posting for posting in latest.values() if not posting.withdrawn_at]
+    if judgement.until and not (standing and says_the_same(draft, judgement.rows, standing[0])):
+        return _hold_revision(draft, judgement, standing, outcome)
     if draft.incomplete:
         logger.warning("%s is incomplete: %s", draft.duty, draft.incomplete)
 
-    outcome = _Outcome(Duty.State.POSTED, "; ".join(filter(None, details)), notice)
-    written = write_versions(draft, rows, latest)
+    written = write_versions(draft, judgement.rows, latest)
+    outcome.state = Duty.State.POSTED
     outcome.recipients, outcome.postings = set(written), list(filter(None, written.values()))
+    outcome.records = record_of(draft, judgement.hidden) if outcome.postings else []
     if not outcome.postings and (earlier := latest.get(None)) and earlier.withdrawn_at:
         outcome.state = Duty.State.WITHHELD
         outcome.notice = f"Withdrawn by staff: {earlier.withdrawal_reason}"
     return outcome
+
+
+def _hold_revision(
+    draft: Draft, judgement: Judgement, standing: list[Posting], outcome: _Outcome
+) -> _Outcome:
+    """What was posted stays up meanwhile, unless it shows what the gates now take out."""
+    assert judgement.until
+    detail = "; ".join(filter(None, ["too few parties' parts changed", outcome.detail]))
+    outcome = replace(outcome, detail=detail, waits_until=judgement.until)
+    if standing and not judgement.exposed and draft.notice in standing[0].notice:
+        return replace(outcome, state=Duty.State.POSTED, notice=standing[0].notice, keeps=True)
+    return replace(outcome, notice=revision_notice(judgement.until))
 
 
 def _no_rows(report: Report) -> str:
@@ -162,20 +190,29 @@ def _commit(decided: list[tuple[Draft, _Outcome]], assumed: dict[int, Versions])
         for draft, outcome in decided:
             duty, stored = draft.duty, duties[draft.duty.pk]
             overtaken = stored.built_count >= duty.input_count
-            if not overtaken and _cursors(latest[duty.pk]) == _cursors(assumed[duty.pk]):
+            stands = _cursors(latest[duty.pk]) == _cursors(assumed[duty.pk])
+            if not overtaken and stands and _judged_against_all(duty, stored, outcome):
                 _enter(ledger, duty, outcome, latest[duty.pk])
-                _record(duty, stored, outcome)
+                _record(duty, stored, outcome, first=not latest[duty.pk])
                 _mark_bundle(duty.report, duty.day)
                 added += outcome.postings
                 continue
             for posting in outcome.postings:
                 discard_version(posting)
-            duty.state, duty.held = stored.state, stored.held
+            duty.state, duty.held, duty.met_at = stored.state, stored.held, stored.met_at
             if not overtaken:
                 again.append(draft)
         Posting.objects.bulk_create(added)
         ledger.save(update_fields=["last_number"])
     return again
+
+
+def _judged_against_all(duty: Duty, stored: Duty, outcome: _Outcome) -> bool:
+    """Another worker may have met it meanwhile, or posted another run's or report's version."""
+    parts = posted_parts(duty).values_list("pk", flat=True)
+    return duty.met_at == stored.met_at and (
+        outcome.compared is None or outcome.compared == set(parts)
+    )
 
 
 def _cursors(versions: Versions) -> set[int]:
@@ -187,6 +224,7 @@ def _enter(ledger: Ledger, duty: Duty, outcome: _Outcome, latest: Versions) -> N
     now = timezone.now()
     for posting in outcome.postings:
         posting.id = posting.cursor = ledger.next_number()
+        posting.notice = outcome.notice
         if not posting.backfilled:
             posting.posted_at = now
         if posting.replaces_id:
@@ -195,11 +233,13 @@ def _enter(ledger: Ledger, duty: Duty, outcome: _Outcome, latest: Versions) -> N
             if outcome.notice:  # An earlier version may show what the gate now takes out.
                 versions = Posting.objects.filter(duty=duty, recipient=posting.recipient)
                 _withdraw(ledger, versions, outcome.notice)
-    if outcome.state != Duty.State.WAITING:
+    PostedParts.objects.bulk_create(outcome.records)
+    if not outcome.keeps:
+        unposted = _INPUT_LACKING if outcome.state == Duty.State.WAITING else _NO_LONGER_CONCERNED
         # Every version goes, or `as_of` would still reach the older ones.
         for recipient in latest.keys() - outcome.recipients:
             versions = Posting.objects.filter(duty=duty, recipient=recipient)
-            _withdraw(ledger, versions, outcome.notice or _NO_LONGER_CONCERNED)
+            _withdraw(ledger, versions, outcome.notice or unposted)
 
 
 def _withdraw(ledger: Ledger, postings: Iterable[Posting], reason: str) -> None:
@@ -235,16 +275,21 @@ def _mark_bundle(slug: str, day: date) -> None:
         )
 
 
-def _record(duty: Duty, stored: Duty, outcome: _Outcome) -> None:
+def _record(duty: Duty, stored: Duty, outcome: _Outcome, first: bool) -> None:
     duty.state = outcome.state
     changes: dict[str, object] = {
         "state": outcome.state,
         "detail": outcome.detail,
         "notice": outcome.notice,
-        "built_count": duty.input_count,
+        "waits_until": outcome.waits_until,
+        # What waits must be built again from the same input.
+        "built_count": duty.input_count - bool(outcome.waits_until),
     }
     if stored.input_count == duty.input_count:
-        changes["try_at"] = None
+        changes["try_at"] = outcome.waits_until
+    posted_at = outcome.postings[0].posted_at if outcome.postings else None
     if stored.met_at is None and outcome.state != Duty.State.WAITING:
-        changes["met_at"] = backfill_time(duty) if duty.backfill else timezone.now()
+        changes["met_at"] = posted_at or (backfill_time(duty) if duty.backfill else timezone.now())
+    elif first and posted_at:
+        changes["released_at"] = posted_at
     Duty.objects.filter(pk=duty.pk).update(**changes)

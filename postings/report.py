@@ -6,7 +6,8 @@ from datetime import date, datetime
 from typing import Any
 
 from postings.areas import Area, Reader, Role
-from postings.gates import Gate
+from postings.gates.base import Gate, Sums
+from postings.gates.revisions import revision_rule
 from postings.grounds import Ground, NoGround
 from postings.schedules.base import Period, Schedule
 from postings.schedules.runs import EachSettlementRun
@@ -14,7 +15,7 @@ from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures, Inputs
 from settlement.figures.span import Span
 from settlement.market import clock
-from settlement.market.rules import Revision
+from settlement.market.rules import Revision, Rules
 from settlement.runs.models import SettlementRun
 from settlement.tables.columns import Table
 
@@ -76,8 +77,12 @@ class Report:
     schedule: Schedule
     inputs: tuple[Feed, ...] = ()
     """The first is the one whose coming makes a `once_live` schedule due."""
+    started_by: tuple[Feed, ...] = ()
+    """Nothing is due until the portal has had one of these. By default, the first input."""
     build: Callable[[Job], Figures] | None = None
     """None passes the one input on as it came."""
+    sums: Sums | None = None
+    """For an aggregate."""
     gates: tuple[Gate, ...] = ()
     ground: Ground | None = None
     """Why a report built from Protected Information may go beyond the Certified Area."""
@@ -99,6 +104,9 @@ class Report:
             raise ValueError(f"{self.slug}: Certified reports, and only they, name a recipient")
         if self.table.key[0] != self.table.time:
             raise ValueError(f"{self.slug}: its key must begin with its time")
+        if self.gates and not self.sums:
+            raise ValueError(f"{self.slug}: its gates need to know whose parts it sums")
+        vars(self)["started_by"] = self.started_by or self.inputs[:1]
 
     def __str__(self) -> str:
         return self.title
@@ -125,13 +133,19 @@ class Report:
             "deadline": self.schedule.deadline(period),
         }
 
+    def gate_rules(self, rules: Rules) -> list[str]:
+        """In words, for any reader."""
+        revisions = [revision_rule(rules)] if self.sums else []
+        return [gate.rule(rules) for gate in self.gates] + revisions
+
     def check_ground(self) -> None:
         if self.area is Area.CERTIFIED:
             return
         if self.from_protected and not self.ground:
             raise NoGround("it is built from Protected Information and declares no ground")
         if self.ground:
-            self.ground.check(filter(None, (f.protected for f in self.inputs)), bool(self.gates))
+            classes = filter(None, (feed.protected for feed in self.inputs))
+            self.ground.check(classes, bool(self.gates), bool(self.sums))
         if any((m.report.area, m.report.eceii) != (self.area, self.eceii) for m in self.members):
             raise NoGround("it holds a file of another area")
 

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Max, Q
 
 from postings.catalog import REPORTS
-from postings.models import Duty, Posting, RetiredFile
+from postings.models import Duty, PostedParts, Posting, RetiredFile
 from postings.report import Report
 from settlement.market import clock
 from settlement.tables import files
@@ -26,6 +26,7 @@ def archive_days(report: Report) -> int | None:
 
 def expire(now: datetime) -> None:
     """A day goes whole, since its postings share files, and only when its newest is old enough."""
+    PostedParts.objects.filter(expires_at__lte=now).delete()
     for report in REPORTS.values():
         if days := archive_days(report):
             before = now - timedelta(days)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -31,15 +32,17 @@ def compare_repeat(run: SettlementRun, progress: Progress = unwatched) -> Iterat
         yield Comparison(f"the table {result.name}", False, rows.equals(run.result(result)))
         for report in reports_of(run):
             if isinstance(report.build, FromRun) and report.build.result == result:
-                yield from _compare_postings(run, report, report.build.rows(rows, run.kind))
+                yield from _compare_postings(run, report, report.build, rows)
 
 
-def _compare_postings(run: SettlementRun, report: Report, rows: pa.Table) -> Iterator[Comparison]:
-    rows = conform(rows, report.table)
+def _compare_postings(
+    run: SettlementRun, report: Report, build: FromRun, result: pa.Table
+) -> Iterator[Comparison]:
+    with_notice = cache(lambda notice: conform(build.rows(run, result, notice), report.table))
     for posting in Posting.objects.filter(run=run, report=report.slug).select_related("recipient"):
-        theirs = rows
+        rows = with_notice(posting.notice)
         if posting.recipient:
-            theirs = rows.filter(pc.equal(rows[report.recipient], posting.recipient.short_name))
-        text = csv_file.as_posted(report, posting.columns, theirs)
+            rows = rows.filter(pc.equal(rows[report.recipient], posting.recipient.short_name))
+        text = csv_file.as_posted(report, posting.columns, rows)
         same = files.sha256(text) == posting.csv_sha256
         yield Comparison(f"posting {posting.pk} of {report.slug}", True, same)

@@ -9,6 +9,7 @@ from django.utils import timezone
 from postings import building, compaction, retention
 from postings.catalog import REPORTS
 from postings.due import duties
+from postings.gates import review
 from postings.schedules.base import EachSCEDRun
 from settlement.feeds import inbox
 from settlement.runs import running
@@ -52,6 +53,11 @@ def take_inbox() -> None:
 def settle_due() -> None:
     for run in running.settle_due():
         logger.info("%s: %s", run, run.state)
+
+
+@shared_task
+def review_postings() -> None:
+    review.review_all(timezone.now() + _STINT)
 
 
 @shared_task

@@ -25,6 +25,7 @@ class Source(StrEnum):
     RULES = "rules"
     CALENDAR = "calendar"
     SCED_RUNS = "sced-runs"
+    PARTIES = "parties"
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from django.utils.http import content_disposition_header, http_date
 from portal.audit import note_read
 from postings.areas import Reader
 from postings.models import Posting
+from postings.queries.notices import Notice
 from postings.queries.rows import Rows
 from postings.report import Report
 from settlement.tables import files
@@ -38,11 +39,13 @@ def posting_file(request: Any, posting: Posting) -> HttpResponseBase:
     return response
 
 
-def rows_file(request: Any, rows: Rows, write: Callable[[], HttpResponseBase]) -> HttpResponseBase:
-    """Rows as a file, which is the same for as long as the same postings answer the query."""
+def rows_file(
+    request: Any, rows: Rows, notices: list[Notice], write: Callable[[], HttpResponseBase]
+) -> HttpResponseBase:
+    """Rows as a file, which is the same for as long as its postings and notices are."""
     if not rows.any_posted:  # The reason that there are none may change.
         return write()
-    made_from = [request.get_full_path(), [part.file.posting for part in rows.parts]]
+    made_from = [request.get_full_path(), [part.file.posting for part in rows.parts], notices]
     # Weak, since a workbook holds the time at which it was written.
     etag = f'W/"{salted_hmac("rows", str(made_from), algorithm="sha256").hexdigest()}"'
     unchanged = get_conditional_response(request, etag)

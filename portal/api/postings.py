@@ -57,6 +57,7 @@ class PostingSerializer(serializers.ModelSerializer):
             "posted_at",
             "backfilled",
             "incomplete",
+            "notice",
             "withdrawn_at",
             "withdrawal_reason",
             "file_name",

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from portal.api.base import FileView, same_url, whole_number
 from portal.api.downloads import rows_file
 from portal.api.errors import ErrorSerializer
+from portal.api.notice_headers import notice_headers
 from portal.audit import note_read
 from portal.lookups import report_or_404
 from postings.formats import FORMATS, json_rows
@@ -22,7 +23,8 @@ from postings.queries.filters import (
     parse_switch,
     parsed,
 )
-from postings.queries.notices import Absence, notices, why_empty
+from postings.queries.no_rows import unmatched, why_empty
+from postings.queries.notices import Absence, Notice, notices
 from postings.queries.rows import Rows
 from postings.queries.utc_columns import UtcColumns
 from settlement.market import clock
@@ -37,6 +39,7 @@ class NoticeSerializer(serializers.Serializer):
     start = serializers.DateTimeField(allow_null=True)
     end = serializers.DateTimeField(allow_null=True)
     settlement_run = serializers.CharField()
+    posted = serializers.BooleanField(help_text="Whether it has a posting all the same.")
 
 
 class RowPageSerializer(serializers.Serializer):
@@ -44,7 +47,10 @@ class RowPageSerializer(serializers.Serializer):
     results = serializers.ListField(child=serializers.DictField())
     next = serializers.URLField(allow_null=True)
     empty = NoticeSerializer(allow_null=True, help_text="Why there are no rows, if there are none.")
-    notices = NoticeSerializer(many=True, help_text="On the first page: each period not posted.")
+    notices = NoticeSerializer(
+        many=True,
+        help_text="On the first page: periods that are absent or not whole; names without rows.",
+    )
 
 
 class ReportRows(FileView):
@@ -88,13 +94,14 @@ class ReportRows(FileView):
         added = UtcColumns(report, wanted=utc, typed=name == "parquet")
         if name == "json":
             return _page(request, rows, added)
-        return rows_file(request, rows, lambda: _stream(rows, name, added))
+        absent = notices(rows)
+        return rows_file(request, rows, absent, lambda: _stream(rows, absent, name, added))
 
 
 def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
     page = rows.page(whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE)))
-    empty = None if len(page.rows) else why_empty(rows.query, rows.any_posted)
-    absent = [] if request.query_params.get("cursor") else notices(rows.query)
+    absent = [] if rows.paged else [*notices(rows), *unmatched(rows, page.rows)]
+    empty = None if len(page.rows) else why_empty(rows, absent)
     columns = (*rows.columns, *added.columns)
     envelope = {
         "columns": [column.header for column in columns],
@@ -108,18 +115,21 @@ def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
     return HttpResponse(content, content_type="application/json")
 
 
-def _stream(rows: Rows, name: str, added: UtcColumns) -> StreamingHttpResponse:
-    query, batches = rows.query, map(added.to, rows.batches())
+def _stream(
+    rows: Rows, absent: list[Notice], name: str, added: UtcColumns
+) -> StreamingHttpResponse:
+    query, batches = rows.query, rows.batches()
     # Start the work before the status is sent, so that an early fault is an error, not a stub.
     first = [batch] if (batch := next(batches, None)) is not None else []
     columns = (*rows.columns, *added.columns)
-    chunks = FORMATS[name].write(added.report, columns, chain(first, batches))
+    chunks = FORMATS[name].write(added.report, columns, map(added.to, chain(first, batches)))
+    headers = notice_headers([*absent, *(unmatched(rows, first[0]) if first else [])])
     response = StreamingHttpResponse(
-        chain([next(chunks)], chunks), content_type=FORMATS[name].content_type
+        chain([next(chunks)], chunks), content_type=FORMATS[name].content_type, headers=headers
     )
     day = f"-{clock.operating_day(query.start)}" if query.start else ""
     disposition = content_disposition_header(True, f"{query.report.slug}{day}.{name}")
     response["Content-Disposition"] = disposition or ""
     if not first:
-        response["Gridpost-Empty"] = why_empty(query, rows.any_posted).state
+        response["Gridpost-Empty"] = why_empty(rows, absent).state
     return response

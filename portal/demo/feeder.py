@@ -72,7 +72,7 @@ class Feeder:
         missed = self._newest < self._started
         until = min(self._started if missed else now, self._newest + step)
         if until > self._newest:
-            sent = self._send_span(self._newest, until, backfill=missed)
+            sent = self._send_span(self._newest, until, backfill=False)
             self._newest = until
             if sent:
                 self._remember()

@@ -16,6 +16,7 @@ from portal.forms import Plain
 from postings import publishing
 from postings.catalog import REPORTS
 from postings.due import duties
+from postings.gates import review
 from postings.models import Duty, Posting
 from settlement.admin import RecordAdmin, central
 from settlement.market import clock
@@ -35,6 +36,16 @@ class ReportFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         return queryset.filter(report=self.value()) if self.value() else queryset
+
+
+class FindingFilter(admin.SimpleListFilter):
+    title, parameter_name = "today's gates", "gates"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("failed", "Would not have posted it")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset.filter(review__in=review.findings()) if self.value() else queryset
 
 
 @admin.register(Duty)
@@ -103,7 +114,7 @@ class PostingAdmin(RecordAdmin):
         central("posted_at"),
     ]
     list_display_links = ["id", "report"]
-    list_filter = [ReportFilter, "incomplete"]
+    list_filter = [ReportFilter, "incomplete", FindingFilter]
     list_select_related = ["recipient"]
     search_fields = ["recipient__short_name__exact"]
     search_help_text = "A recipient's short name."

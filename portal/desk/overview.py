@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, F, Q, QuerySet, Window
+from django.db.models import Count, F, Max, Min, Q, QuerySet, Window
 from django.db.models.functions import RowNumber
 from django.utils import timezone
 
@@ -13,6 +13,7 @@ from portal.accounts.models import staff_addresses
 from portal.desk import gaps
 from postings.catalog import REPORTS
 from postings.corrections.models import Correction
+from postings.gates import review
 from postings.models import Duty, among
 from postings.report import Report
 from settlement.feeds.models import Submission
@@ -49,6 +50,8 @@ def overview() -> dict[str, Any]:
         "runs": runs[:_SHOWN],
         "refused": refused[:_SHOWN],
         "gated": _gated(now),
+        "findings": _findings(),
+        "to_review": review.pending().count(),
         "counts": {
             "failed": sum(duty.periods for duty in failed),
             "overdue": sum(duty.overdue for duty in waiting),
@@ -71,6 +74,13 @@ def _by_report(duties: QuerySet[Duty], now: datetime) -> list[Any]:
     return sorted(newest.filter(place=1), key=lambda duty: (not duty.overdue, duty.report))
 
 
+def _findings() -> QuerySet:
+    by_cause = review.findings().values("finding", report=F("posting__report"))
+    return by_cause.annotate(count=Count("pk"), first=Min("day"), last=Max("day")).order_by(
+        "report"
+    )
+
+
 def _corrections_for_staff() -> QuerySet[Correction]:
     """Those that wait for a decision, and those that could not be tested or applied."""
     state = Correction.State
@@ -84,9 +94,9 @@ def _gated(now: datetime) -> list[Gated]:
     return [
         Gated(
             report,
-            [gate.rule(rules) for gate in report.gates],
+            report.gate_rules(rules),
             list(judged.filter(report=report.slug).order_by("-period_start")[:_GATE_PERIODS]),
         )
         for report in REPORTS.values()
-        if report.gates
+        if report.sums
     ]

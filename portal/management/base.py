@@ -10,7 +10,7 @@ from django.core.management import BaseCommand, call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from portal.home import locked
+from portal.home import locked, mark_format
 from postings.queries.filters import parse_day
 
 
@@ -19,6 +19,7 @@ def migrate_home() -> None:
     with locked(settings.HOME / "migrate.lock"):
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            mark_format(settings.HOME)
             call_command("migrate", verbosity=0, skip_checks=True)
 
 

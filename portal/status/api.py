@@ -2,20 +2,24 @@
 
 from datetime import timedelta
 
+from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
+from portal.api.base import FileView
 from portal.api.errors import ErrorSerializer
 from portal.api.postings import slugs_asked
-from portal.status.timeliness import Outcome, timeliness
-from portal.status.window import MOST_DAYS, Window
+from portal.status.periods_csv import periods_csv
+from portal.status.timeliness import timeliness
+from portal.status.window import MOST_DAYS, PARAMETERS, Window
 from postings.catalog import REPORTS, reports_for
-from postings.queries.filters import check_names
+from postings.queries.filters import check_names, one_of
+from postings.queries.record import Outcome, Record
 
+_FORMATS = ["json", "csv"]
 _OUTCOMES = [outcome.value for outcome in Outcome]
 
 
@@ -69,10 +73,11 @@ class TimelinessSerializer(serializers.Serializer):
 class StatusSerializer(serializers.Serializer):
     since = serializers.DateTimeField()
     until = serializers.DateTimeField()
+    loading = serializers.BooleanField(help_text="History is being loaded, and counts as pending.")
     results = TimelinessSerializer(many=True)
 
 
-class Status(APIView):
+class Status(FileView):
     @extend_schema(
         operation_id="get_status",
         parameters=[
@@ -83,15 +88,32 @@ class Status(APIView):
                 description="What fell due in this many days up to now. By default, one.",
             ),
             OpenApiParameter("day", description="Or what fell due on this day, as 2026-06-10."),
+            OpenApiParameter("month", description="Or in this month, as 2026-06."),
+            OpenApiParameter("day_from", description="Or from this day on."),
+            OpenApiParameter("day_to", description="With day_from: the last day, included."),
+            OpenApiParameter(
+                "format",
+                enum=_FORMATS,
+                default="json",
+                description="CSV has a row for each period, with its deadline and posting time.",
+            ),
         ],
-        responses={200: StatusSerializer, 400: ErrorSerializer, 404: ErrorSerializer},
+        responses={
+            (200, "application/json"): StatusSerializer,
+            (200, "text/csv"): bytes,
+            400: ErrorSerializer,
+            404: ErrorSerializer,
+        },
     )
-    def get(self, request: Request) -> Response:
+    def get(self, request: Request) -> HttpResponseBase:
         """For each report that you may read: what fell due, and whether it came on time."""
         parameters = request.query_params
-        check_names(parameters, ["report", "days", "day"])
+        check_names(parameters, ["report", *PARAMETERS, "format"])
         window = Window.parse(parameters.dict())
         named = [REPORTS[slug] for slug in dict.fromkeys(slugs_asked(request))]
-        results = timeliness(named or reports_for(request.user), window)
-        status = {"since": window.since, "until": window.until, "results": results}
+        reports = named or reports_for(request.user)
+        if one_of("format", parameters.get("format") or "json", _FORMATS) == "csv":
+            return periods_csv(reports, window)
+        status = {"since": window.since, "until": window.until, "loading": Record().loading}
+        status["results"] = timeliness(reports, window)
         return Response(StatusSerializer(status).data)

@@ -1,58 +1,26 @@
-"""What fell due and what came of it, from the due table.
-
-A duty belongs to a period, not to a recipient, and its `detail` is never read here.
-"""
+"""A window of the record, counted and grouped for each report."""
 
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import BooleanField, ExpressionWrapper, QuerySet
-
-from portal.status.silences import Silence, silences
-from portal.status.window import Window
-from postings.models import Duty, Ledger, among
-from postings.queries.notices import lapsed, shares_duties
+from portal.status.window import MOST_DAYS, Window
+from postings.models import Duty
+from postings.queries.filters import BadFilter
+from postings.queries.record import DuePeriod, Outcome, Record, shares_duties
+from postings.queries.silences import Silence, silences
 from postings.report import Report
 from postings.schedules.base import EachSCEDRun
-
-
-class Outcome(StrEnum):
-    """The gravest first."""
-
-    MISSING = "missing"
-    NO_RUN = "no SCED run"
-    LATE = "late"
-    WITHHELD = "withheld"
-    ON_TIME = "on time"
-    PENDING = "pending"
-    NOTHING_DUE = "nothing due"
-
+from settlement.market import clock
 
 GRAVITY = {outcome: rank for rank, outcome in enumerate(Outcome)}
-_REASONS = {
-    Outcome.MISSING: "Its deadline has passed, and it has not been posted.",
-    Outcome.LATE: "It was posted after its deadline.",
-}
-_BEAT_STOPPED_AFTER = timedelta(minutes=2)
-
-
-class DuePeriod(NamedTuple):
-    settlement_run: str
-    start: datetime
-    end: datetime
-    due_at: datetime
-    outcome: Outcome
-    reason: str = ""
-    delay: timedelta | None = None
-    """From falling due to being posted."""
-    backfilled: bool = False
+# Seven years of one report of each SCED run, or three months of them all.
+_MOST_PERIODS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -128,85 +96,51 @@ _UNCOUNTED = (Outcome.NO_RUN, Outcome.NOTHING_DUE)
 
 def timeliness(reports: Sequence[Report], window: Window) -> list[Timeliness]:
     """The caller passes only reports that admit its reader. Certified documents are left out."""
-    reports = list(filter(shares_duties, reports))
-    periods = _periods(reports, window)
-    for slug, period in list(_unopened(reports, window, periods)):
-        periods[slug].append(period)
-    overdue = missing(reports, window.now).filter(due_at__lt=window.since)
+    reports, record = list(filter(shares_duties, reports)), Record()
+    periods = dict(due_periods(reports, window, record))
+    overdue = record.missing(reports).filter(due_at__lt=window.since)
     earlier = Counter(overdue.values_list("report", flat=True))
-    silent = silences(window)
+    silent = silences(window.since, window.until)
     return [
         Timeliness(
             report,
             window,
-            sorted(periods[report.slug]),
-            silent if _awaits_runs(report, periods[report.slug]) else [],
+            periods[report],
+            silent if _awaits_runs(report, periods[report], record) else [],
             earlier[report.slug],
         )
         for report in reports
     ]
 
 
-def missing(reports: Sequence[Report], now: datetime) -> QuerySet[Duty]:
-    return Duty.objects.filter(among(_slugs(reports)), met_at=None, deadline__lt=now)
-
-
-def _slugs(reports: Sequence[Report]) -> list[str]:
-    return [each.slug for each in reports if shares_duties(each)]
-
-
-def _awaits_runs(report: Report, periods: list[DuePeriod]) -> bool:
-    schedule = report.schedule
-    return isinstance(schedule, EachSCEDRun) and bool(periods or not schedule.once_live)
-
-
-def _periods(reports: Sequence[Report], window: Window) -> dict[str, list[DuePeriod]]:
-    found = defaultdict(list)
+def due_periods(
+    reports: Sequence[Report], window: Window, record: Record
+) -> Iterator[tuple[Report, list[DuePeriod]]]:
+    """Each report, with what fell due in the window."""
     fell_due = Duty.objects.filter(
-        report__in=_slugs(reports), due_at__gte=window.since, due_at__lt=window.until
+        report__in=[each.slug for each in reports],
+        due_at__gte=window.since,
+        due_at__lt=window.until,
     )
-    facts = fell_due.annotate(lapsed=ExpressionWrapper(lapsed(reports), BooleanField()))
-    for duty in facts.values_list(
-        *("report", "run_kind", "period_start", "period_end", "due_at", "deadline"),
-        *("met_at", "state", "notice", "backfill", "lapsed"),
-        named=True,
-    ):
-        delay = None
-        if duty.state == Duty.State.WITHHELD:
-            outcome = Outcome.WITHHELD
-        elif duty.met_at is None or duty.lapsed:
-            outcome = _unmet(duty.deadline, window)
-        else:
-            outcome = Outcome.LATE if duty.met_at > duty.deadline else Outcome.ON_TIME
-            delay = max(duty.met_at - duty.due_at, timedelta())
-        reason = duty.notice if outcome is Outcome.WITHHELD else _REASONS.get(outcome, "")
-        backfilled = duty.backfill and delay is not None
-        when = (duty.run_kind, duty.period_start, duty.period_end, duty.due_at)
-        found[duty.report].append(DuePeriod(*when, outcome, reason, delay, backfilled))
-    return found
-
-
-def _unopened(
-    reports: Sequence[Report], window: Window, known: dict[str, list[DuePeriod]]
-) -> Iterator[tuple[str, DuePeriod]]:
-    """While beat is down no duty is opened, yet periods fall due all the same."""
-    watched = Ledger.objects.values_list("watched_until", flat=True).first()
-    if watched is None or window.until - watched < _BEAT_STOPPED_AFTER:
-        return
-    live = set(Duty.objects.values_list("report", flat=True).distinct())
+    long = window.until - window.since > clock.DAY * (MOST_DAYS + 1)
+    if long and fell_due[_MOST_PERIODS:].exists():
+        cause = f"over {_MOST_PERIODS:,} periods fell due in those days"
+        raise BadFilter(f"{cause}: ask for fewer days, or for one report")
+    found = defaultdict(list)
+    for slug, period in record.periods(reports, fell_due):
+        found[slug].append(period)
     for report in reports:
-        if report.schedule.once_live and report.slug not in live:
-            continue
-        opened = {period.start for period in known[report.slug]}
-        for period in report.schedule.elapsed(max(watched, window.since), window.until):
-            if period.start not in opened and period.due_at < window.until:
-                outcome = _unmet(report.schedule.deadline(period), window)
-                when = ("", period.start, period.end, period.due_at)
-                yield report.slug, DuePeriod(*when, outcome, _REASONS.get(outcome, ""))
+        periods = found.pop(report.slug, [])
+        if unopened := record.unopened(report, window.since, window.until):
+            opened = {period.start for period in periods}
+            periods += [period for period in unopened if period.start not in opened]
+        yield report, sorted(periods)
 
 
-def _unmet(deadline: datetime, window: Window) -> Outcome:
-    return Outcome.MISSING if deadline < window.now else Outcome.PENDING
+def _awaits_runs(report: Report, periods: list[DuePeriod], record: Record) -> bool:
+    schedule = report.schedule
+    core = not schedule.once_live and record.watch.owes(report)
+    return isinstance(schedule, EachSCEDRun) and bool(periods or core)
 
 
 def _joined(periods: list[DuePeriod]) -> Iterator[Gap]:

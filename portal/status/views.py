@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from portal.lookups import report_or_404
-from portal.status.timeliness import GRAVITY, Outcome, Timeliness, missing, timeliness
-from portal.status.window import Window
+from portal.status.timeliness import GRAVITY, Timeliness, timeliness
+from portal.status.window import PARAMETERS, Window
 from portal.templatetags import times
 from portal.web import charts
 from portal.web.errors import explains_bad_filters
 from postings.areas import Area
 from postings.catalog import reports_for
-from postings.queries.notices import shares_duties
+from postings.queries.record import Outcome, Record, shares_duties
 from postings.queries.series import Line, Plot, Point
 from settlement.market import clock
 
@@ -76,7 +77,7 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
     if not shares_duties(declared):
         raise Http404
     [found] = timeliness([declared], window)
-    earlier = missing([declared], window.now).filter(due_at__lt=window.since)
+    earlier = Record().missing([declared]).filter(due_at__lt=window.since)
     last_missed = earlier.order_by("-due_at").values_list("due_at", flat=True).first()
     context = {
         "status": found,
@@ -91,12 +92,20 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _frame(request: HttpRequest, window: Window) -> dict[str, object]:
-    day = request.GET.get("day")
+    by_days = any(request.GET.get(name) for name in PARAMETERS if name != "days")
+    first, last = map(clock.operating_day, (window.since, window.until - clock.SECOND))
+    this_month = clock.today().replace(day=1)
+    months = (this_month, (this_month - clock.DAY).replace(day=1))
     return {
         "window": window,
         "windows": _WINDOWS,
-        "days": "" if day else request.GET.get("days") or "1",
-        "day": clock.operating_day(window.since).isoformat() if day else "",
+        "months": {f"{month:%Y-%m}": f"{month:%B}" for month in months},
+        "days": "" if by_days else request.GET.get("days") or "1",
+        "month": request.GET.get("month"),
+        "first_day": first.isoformat() if by_days else "",
+        "last_day": last.isoformat() if by_days else "",
+        "asked": urlencode({name: request.GET[name] for name in PARAMETERS if name in request.GET}),
+        "loading": Record().loading,
     }
 
 

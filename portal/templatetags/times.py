@@ -64,7 +64,7 @@ def period(posting: Any) -> str:
 def stretch(absence: Any) -> str:
     """Of a notice or a gap."""
     if not (absence.start and absence.end):
-        return "This period"
+        return "This query"
     return f"{span(absence.start, absence.end)} {absence.settlement_run}".strip()
 
 

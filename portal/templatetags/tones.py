@@ -6,10 +6,10 @@ register = template.Library()
 
 _TONES = {
     "good": ("on time", "added"),
-    "warning": ("late", "changed"),
+    "warning": ("late", "changed", "incomplete", "no matching rows"),
     "bad": ("missing", "no SCED run", "removed"),
-    "withheld": ("withheld",),
-    "info": ("pending",),
+    "withheld": ("withheld", "revision waiting"),
+    "info": ("pending", "loading"),
 }
 
 

@@ -10,7 +10,6 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from portal.status.timeliness import missing
 from portal.templatetags import times
 from portal.web import charts
 from portal.web.documents import Document, documents
@@ -24,6 +23,7 @@ from postings.queries import series
 from postings.queries.filters import Condition, RowQuery
 from postings.queries.newest import newest_postings
 from postings.queries.notices import notices
+from postings.queries.record import Record
 from postings.queries.rows import Rows, postings_for
 from postings.report import Report
 from settlement.market import clock
@@ -46,7 +46,7 @@ class Quote:
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     user, now = request.user, timezone.now()
-    reports = reports_for(user)
+    reports, record = reports_for(user), Record()
     shared = [report for report in reports if not (report.recipient or report.slug in BUNDLE_OF)]
     newest = newest_postings(user, shared).select_related("run").order_by("-posted_at")
     context = {
@@ -55,7 +55,8 @@ def home(request: HttpRequest) -> HttpResponse:
         "postings": newest[:_POSTINGS_SHOWN],
         "notices": _notices(user, now),
         "inbox": _inbox(user, reports),
-        "missing": missing(reports, now).filter(deadline__gte=now - clock.DAY).count(),
+        "missing": record.missing(reports).filter(deadline__gte=now - clock.DAY).count(),
+        "loading": record.loading,
     }
     return render(request, "web/home.html", context)
 
@@ -74,7 +75,8 @@ def _is_stale(query: RowQuery, now: datetime) -> bool:
 def _prices(user: Any, now: datetime) -> dict[str, Any] | None:
     if not (query := _last_day(SETTLEMENT_POINT_PRICES)):
         return None
-    plot = series.plot(Rows(user, replace(query, conditions=[_HUBS_AND_ZONES])), most=_MOST_PRICES)
+    rows = Rows(user, replace(query, conditions=[_HUBS_AND_ZONES]))
+    plot = series.plot(rows, most=_MOST_PRICES)
     if not (plot and plot.lines):
         return None
     first = min(line.points[0].start for line in plot.lines)
@@ -85,7 +87,7 @@ def _prices(user: Any, now: datetime) -> dict[str, Any] | None:
         "interval": times.span(end - clock.INTERVAL, end),
         "stale": _is_stale(replace(query, end=end), now),
         "quotes": [_quote(line, first, last) for line in plot.lines],
-        "chart": charts.draw(replace(plot, lines=hubs[: series.MOST_LINES]), notices(query)),
+        "chart": charts.draw(replace(plot, lines=hubs[: series.MOST_LINES]), notices(rows)),
     }
 
 
@@ -102,8 +104,9 @@ def _injection(user: Any, now: datetime) -> dict[str, Any] | None:
     query = _last_day(SOG_INJECTION)
     if not (query and query.end):
         return None
-    plot, absent = series.plot(Rows(user, query)), notices(query)
-    withheld = next((notice for notice in absent if notice.end == query.end), None)
+    rows = Rows(user, query)
+    plot, absent = series.plot(rows), notices(rows)
+    withheld = next((each for each in absent if each.end == query.end and not each.posted), None)
     return {
         "interval": times.span(query.end - clock.INTERVAL, query.end),
         "stale": _is_stale(query, now),

@@ -13,7 +13,6 @@ from django.views.decorators.http import require_safe
 from portal.audit import note_read
 from portal.lookups import report_or_404
 from portal.statements.links import explanation_urls
-from portal.status.timeliness import missing
 from portal.web import charts
 from portal.web.bars import in_place_of_lines
 from portal.web.context import Link
@@ -26,13 +25,15 @@ from postings.formats import FORMATS
 from postings.models import Duty, Posting
 from postings.queries import series
 from postings.queries.filters import BadFilter, RowQuery, one_of, parse_query
-from postings.queries.notices import Absence, Notice, notices, shares_duties, why_empty
+from postings.queries.no_rows import unmatched, why_empty
+from postings.queries.notices import Absence, Notice, notices
 from postings.queries.plotting import plot_choices
+from postings.queries.record import Record, shares_duties
 from postings.queries.rows import Rows, postings_for
 from postings.report import Report
 from postings.schedules.calendar import AsPosted
 from settlement.market import clock
-from settlement.market.models import rules_on
+from settlement.market.models import ParameterValue, rules_on
 
 _ROWS_SHOWN, _POSTINGS_SHOWN, _NOTICES_SHOWN = 25, 5, 20
 _CELLS_SHOWN, _FEWEST_ROWS, _FILES_SHOWN = 1_500, 10, 100
@@ -43,20 +44,19 @@ _ORDERS = ("newest", "oldest")
 
 @require_safe
 def report(request: HttpRequest, slug: str) -> HttpResponse:
-    declared, now = report_or_404(request.user, slug), timezone.now()
+    declared = report_or_404(request.user, slug)
     parameters = tidied(request.GET)
     if parameters != request.GET:
         return redirect(request.path + changed(parameters))
     cursor = parameters.pop("cursor", [""])[-1]
     if not any(name in parameters for name in (*DAYS, "start", "end")):
         parameters.update(_latest_days(request.user, declared))
-    rules = rules_on(clock.operating_day(now))
     context: dict[str, Any] = {
         "report": declared,
-        "gates": [gate.rule(rules) for gate in declared.gates],
+        "gates": _gates(RowQuery(declared)),
         "bundle": BUNDLE_OF.get(slug),
         "has_status": shares_duties(declared),
-        "missing": missing([declared], now).count(),
+        "missing": Record().missing([declared]).count(),
         "parameters": parameters,
     }
     staff = Reader.of(request.user).staff
@@ -64,15 +64,18 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
         query = parse_query(declared, dict(parameters.lists()), _OF_THE_PAGE)
         order = _order(query, parameters)
         rows = Rows(request.user, query, cursor, newest_first=order == "newest")
-        absent = notices(query)
-        context |= _chart(rows, absent, parameters) | _table(request.user, rows, parameters, order)
+        absent = notices(rows)
+        context |= _chart(rows, absent, parameters) | _table(rows, absent, parameters, order)
     except BadFilter as error:
         context |= {"error": error, "form": filter_form(declared, parameters, None, staff)}
         return render(request, "web/report.html", context, status=400)
     note_read(request, declared)
     postings = postings_for(request.user, query).select_related("recipient", "run")
     overdue = [notice for notice in absent if notice.state is not Absence.NOT_YET_DUE]
+    overdue = [] if overdue == [context["empty"]] else [*context.pop("unmatched"), *overdue]
     context |= {
+        "gates": _gates(query),
+        "any_unposted": not all(notice.posted for notice in overdue),
         "form": filter_form(declared, parameters, rows, staff),
         "paged": bool(cursor),
         "notices": overdue[:_NOTICES_SHOWN],
@@ -81,6 +84,20 @@ def report(request: HttpRequest, slug: str) -> HttpResponse:
     }
     context |= _days(query, parameters) | _downloads(request, declared, parameters)
     return render(request, "web/report.html", context)
+
+
+def _gates(query: RowQuery) -> list[str]:
+    """The rules of the days shown. One that holds for only some of them says from when."""
+    if not query.report.sums:
+        return []
+    last = clock.operating_day(query.end - clock.SECOND) if query.end else clock.today()
+    first = min(clock.operating_day(query.start), last) if query.start else last
+    changes = ParameterValue.objects.filter(first_day__gt=first, first_day__lte=last)
+    since: dict[str, date] = {}
+    for day in [first, *sorted(set(changes.values_list("first_day", flat=True)))]:
+        for rule in query.report.gate_rules(rules_on(day)):
+            since.setdefault(rule, day)
+    return [rule if day == first else f"From {day}: {rule}" for rule, day in since.items()]
 
 
 def _latest_days(user: Any, report: Report) -> dict[str, str]:
@@ -124,11 +141,11 @@ def _chart(rows: Rows, absent: list[Notice], parameters: QueryDict) -> dict[str,
     return {"chart": plot and charts.draw(plot, absent), "plots": links if len(links) > 1 else []}
 
 
-def _table(user: Any, rows: Rows, parameters: QueryDict, order: str) -> dict[str, Any]:
+def _table(rows: Rows, absent: list[Notice], parameters: QueryDict, order: str) -> dict[str, Any]:
     report, query = rows.query.report, rows.query
     size = min(max(_CELLS_SHOWN // len(rows.columns), _FEWEST_ROWS), _ROWS_SHOWN)
     page = rows.page(_FILES_SHOWN if report.packed else size)
-    standing = postings_for(user, query).current_at(query.as_of or timezone.now())
+    standing = postings_for(rows.user, query).current_at(query.as_of or timezone.now())
     whole = not (rows.query.conditions or "start" in parameters or "end" in parameters)
     return {
         "table": table_of(
@@ -139,7 +156,8 @@ def _table(user: Any, rows: Rows, parameters: QueryDict, order: str) -> dict[str
         ),
         "documents": report.packed and documents(report, page.rows, standing),
         "row_count": sum(part.row_count for part in rows.parts) if whole else None,
-        "empty": None if len(page.rows) else why_empty(rows.query, rows.any_posted),
+        "empty": None if len(page.rows) else why_empty(rows, absent),
+        "unmatched": [] if rows.paged else unmatched(rows, page.rows),
         "orders": [
             Link(f"{each.title()} first", changed(parameters, order=each), each == order)
             for each in _ORDERS

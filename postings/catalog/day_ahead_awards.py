@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from postings.areas import Area
+from postings.gates.base import Sums
 from postings.grounds import aggregate
 from postings.report import Report
 from postings.schedules.calendar import DAM_RESULTS
@@ -13,6 +14,7 @@ from settlement.feeds.catalog.dam_offers import DAM_AS_OFFERS, DAM_RESOURCES
 from settlement.feeds.catalog.day_ahead_prices import DAM_MCPCS, DAM_POINT_PRICES
 from settlement.feeds.catalog.registry import RESOURCES
 from settlement.feeds.feed import Feed
+from settlement.feeds.protection import Protected
 from settlement.figures import dam_results
 from settlement.figures.disclosures.dam_aggregates import service_curves
 from settlement.figures.inputs import Figures
@@ -23,6 +25,13 @@ from settlement.tables.common import AS_TYPE, QSE, RESOURCE, SETTLEMENT_POINT, h
 _POINT = SETTLEMENT_POINT.but(header="Settlement_Point")
 _DASPP = number("point_price", "SettlementPointPrice", "DASPP.", "$/MWh", blank=True)
 _AWARD = number("award", "AwardMW", "What cleared.", "MW")
+
+SERVICE_OFFERS = Sums("dam-as-offers", Protected.OFFERS)
+SERVICE_AWARDS = Sums("dam-as-awards", Protected.SERVICE_AWARDS)
+
+
+def _by_point(subject: str) -> Sums:
+    return Sums(subject, Protected.ENERGY_AWARDS, lone_parts=True)
 
 
 def _result(
@@ -65,6 +74,7 @@ REPORTS = (
         hourly(_POINT, number("mw", "Total_DAM_Energy_Bought", "Σ DAEP.", "MWh"), key=("point",)),
         (DAM_ENERGY_AWARDS,),
         partial(dam_results.energy_cleared, "DAEP"),
+        sums=_by_point("dam-energy-bought"),
         emil_id="NP4-192-CD",
         xml_elements=("DAMTotQtyEnergyBuys", "DAMTotQtyEnergyBuy"),
     ),
@@ -77,6 +87,7 @@ REPORTS = (
         hourly(_POINT, number("mw", "TotalDAMEnergySold", "Σ DAES.", "MWh"), key=("point",)),
         (DAM_ENERGY_AWARDS,),
         partial(dam_results.energy_cleared, "DAES"),
+        sums=_by_point("dam-energy-sold"),
         emil_id="NP4-193-CD",
         xml_elements=("DAMTotQtyEnergySolds", "DAMTotQtyEnergySolds"),
     ),
@@ -94,6 +105,7 @@ REPORTS = (
         ),
         (DAM_PTP_AWARDS,),
         dam_results.ptp_cleared,
+        sums=_by_point("dam-ptp-cleared"),
     ),
     _result(
         "dam-as-offer-curves",
@@ -110,6 +122,7 @@ REPORTS = (
         ),
         (DAM_AS_OFFERS,),
         service_curves,
+        sums=SERVICE_OFFERS,
         emil_id="NP4-19-CD",
         xml_elements=("DAMASAGGOFFERS", "DAMASAGGOFFER"),
     ),
@@ -122,6 +135,7 @@ REPORTS = (
         hourly(AS_TYPE, number("mw", "Quantity", "Σ awards.", "MW"), key=("service",)),
         (DAM_AS_OFFERS,),
         dam_results.services_sold,
+        sums=SERVICE_AWARDS,
         emil_id="NP4-532-CD",
     ),
     _result(

@@ -1,16 +1,19 @@
 """The yearly and quarterly reports: 4-CP, and Unregistered Distributed Generators."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
 import pandas as pd
 
 from postings.areas import Area
-from postings.grounds import aggregate
-from postings.packing import Packed
+from postings.catalog.settled import SUMS_OF_AML
+from postings.gates.storage import PEAKS_GATE
+from postings.grounds import aggregate, filed
 from postings.report import Job, Report
 from postings.schedules.yearly import ByTheYear, Dates
+from settlement.feeds.catalog.metering import METER_DATA
 from settlement.feeds.catalog.periodic import (
     AS_OF,
     BLOCK_LOAD_TRANSFERS,
@@ -18,8 +21,10 @@ from settlement.feeds.catalog.periodic import (
     NETWORK_LOADS,
     NOIE_FUELS,
 )
-from settlement.figures.four_cp import four_cp
+from settlement.feeds.protection import Protected
+from settlement.figures.four_cp import LOAD, four_cp
 from settlement.figures.inputs import Figures, Inputs
+from settlement.figures.run_totals import AML
 from settlement.market.models import rules_on
 from settlement.market.rules import ANNUAL_UDG
 from settlement.runs.missing import MissingInput
@@ -35,7 +40,7 @@ def _mw(field: str, header: str, description: str, blank: bool = False) -> Colum
 
 def _four_cp(job: Job) -> Figures:
     try:
-        return Figures(four_cp(job.inputs, job.inputs.day.year))
+        return four_cp(job.inputs, job.inputs.day.year)
     except MissingInput as missing:
         return Figures(pd.DataFrame(), {job.starts[0]: str(missing)})
 
@@ -70,6 +75,9 @@ FOUR_CP = Report(
     schedule=SUMMERS,
     inputs=(BLOCK_LOAD_TRANSFERS,),
     build=_four_cp,
+    started_by=(METER_DATA,),
+    sums=replace(SUMS_OF_AML, posts=(AML, LOAD), protected_longer={LOAD: Protected.QSE_LOAD}),
+    gates=(PEAKS_GATE,),
     ground=aggregate("9.17.1", gated=False),
 )
 
@@ -89,7 +97,7 @@ def _year_ends(words: str, month: int, day: int) -> ByTheYear:
 def _as_of(annual: bool, work_out: Callable[[Inputs, date], pd.DataFrame], job: Job) -> Figures:
     if job.inputs.rules.in_force(ANNUAL_UDG) != annual:
         said = "in force, in place of this report" if not annual else "not in force"
-        return Packed(pd.DataFrame(), notice=f"{ANNUAL_UDG.name} is {said}.")
+        return Figures(pd.DataFrame(), notice=f"{ANNUAL_UDG.name} is {said}.")
     try:
         return Figures(work_out(job.inputs, job.inputs.day).assign(as_of=job.starts[0]))
     except MissingInput as missing:
@@ -151,7 +159,7 @@ UDG_ANNUAL = Report(
     schedule=_year_ends("Each year, by April 1", 4, 1),
     inputs=(NETWORK_LOADS,),
     build=partial(_as_of, True, figures.annual),
-    ground=aggregate("3.2.5.2", gated=False),
+    ground=filed("3.2.5.2"),
     may_be_empty=True,
 )
 
@@ -187,8 +195,9 @@ UDG_QUARTERLY = Report(
         called_for=lambda last: not _annual_reporting(last),
     ),
     inputs=(COMPETITIVE_UDG, NETWORK_LOADS),
+    started_by=(COMPETITIVE_UDG, NETWORK_LOADS),
     build=partial(_as_of, False, figures.quarterly),
-    ground=aggregate("3.2.5.3", gated=False),
+    ground=filed("3.2.5.3"),
 )
 
 REPORTS = (FOUR_CP, UDG_PREFILLED, UDG_ANNUAL, UDG_QUARTERLY)

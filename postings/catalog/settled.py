@@ -1,21 +1,26 @@
 """What each settlement run posts. A day's runs stand side by side, told apart by SettlementRun."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import pyarrow as pa
 
 from postings.areas import Area
-from postings.gates import AML_GATE, WSL_GATE, Gate
+from postings.gates.base import Sums
+from postings.gates.storage import TOTALS_GATE, WSL_GATE
 from postings.grounds import aggregate
 from postings.report import Job, Report
 from postings.schedules.runs import EachSettlementRun
+from settlement.feeds.protection import Protected
 from settlement.figures.inputs import Figures
+from settlement.figures.run_totals import AML, RunTotals
+from settlement.figures.storage import as_settled
 from settlement.runs import results
-from settlement.runs.models import Market
+from settlement.runs.contributions import ESR_WSL, GENERATION, SETTLEMENT_ONLY_WSL
+from settlement.runs.models import Market, SettlementRun
 from settlement.tables.columns import Column, Table
 from settlement.tables.common import DST_FLAG, SETTLEMENT_INTERVAL
-from settlement.tables.frames import to_frame
+from settlement.tables.frames import conform
 
 RUN = Column(
     "settlement_run",
@@ -26,24 +31,52 @@ RUN = Column(
 _WITHIN_48_HOURS = EachSettlementRun(within=timedelta(hours=48), restates_the_past=True)
 
 
+_NET_NOTICE = (
+    "It is posted net of settlement-only Wholesale Storage Load, which too few parties drew for it"
+    " to be left to be worked out (Section 1.3.1.1)."
+)
+_SUMS = Sums("run-totals", Protected.METERING)
+SUMS_OF_AML = replace(
+    _SUMS, posts=(AML,), reveals={AML: (GENERATION, ESR_WSL, SETTLEMENT_ONLY_WSL)}
+)
+
+
 @dataclass(frozen=True)
 class FromRun:
     """Builds a report from one of its run's results."""
 
     result: results.Result
-    gated: bool = False
 
     def __call__(self, job: Job) -> Figures:
-        figures = Figures(self.rows(job.run.result(self.result), job.run.kind))
-        if self.gated:
-            figures.evidence[job.starts[0]] = to_frame(job.run.result(results.CHARGING_ESRS))
-        return figures
+        return Figures(self.rows(job.run, job.run.result(self.result)))
 
-    def rows(self, result: pa.Table, run_kind: str) -> pa.Table:
-        return result.append_column(RUN.field, pa.repeat(run_kind, len(result)))
+    def rows(self, run: SettlementRun, result: pa.Table, notice: str = "") -> pa.Table:
+        """As they are in a posting with that notice."""
+        return result.append_column(RUN.field, pa.repeat(run.kind, len(result)))
 
 
-_totals = FromRun(results.TOTALS, gated=True)
+@dataclass(frozen=True)
+class FromTotals(FromRun):
+    """For a report that holds one of the run's totals, or gives one away."""
+
+    generation: bool = False
+
+    def __call__(self, job: Job) -> Figures:
+        run, start, totals = job.run, job.starts[0], RunTotals(job.run)
+        net = totals.must_be_net(job.inputs.parties, job.inputs.rules)
+        notice = _NET_NOTICE if net and self.generation else ""
+        return Figures(
+            self.rows(run, run.result(self.result), notice),
+            evidence={start: as_settled(run)},
+            parts={start: totals.parts(net)},
+            notice=notice,
+        )
+
+    def rows(self, run: SettlementRun, result: pa.Table, notice: str = "") -> pa.Table:
+        if self.generation and notice:
+            table = Table((*SETTLEMENT_INTERVAL, results.TOTAL_GENERATION), key=("interval",))
+            result = conform(RunTotals(run).net_generation(), table)
+        return super().rows(run, result)
 
 
 def certified(
@@ -54,7 +87,7 @@ def certified(
     description: str,
     section: str,
     market: Market = Market.REAL_TIME,
-    gates: tuple[Gate, ...] = (),
+    gives_aml: bool = False,
 ) -> Report:
     """A result, with a posting for each QSE."""
     table = result.table
@@ -72,10 +105,11 @@ def certified(
             key=(table.time, RUN.field, *table.key[1:]),
         ),
         schedule=EachSettlementRun(
-            within=timedelta(hours=24), market=market, restates_the_past=bool(gates)
+            within=timedelta(hours=24), market=market, restates_the_past=gives_aml
         ),
-        build=FromRun(result, gated=bool(gates)),
-        gates=gates,
+        build=FromTotals(result) if gives_aml else FromRun(result),
+        sums=SUMS_OF_AML if gives_aml else None,
+        gates=(TOTALS_GATE,) if gives_aml else (),
         recipient="qse",
     )
 
@@ -87,14 +121,19 @@ def _total(column: Column) -> Table:
 GENERATION_TOTALS = Report(
     slug="generation-totals",
     title="Total Generation",
-    description="The net output of every site in each interval, as settled.",
+    description=(
+        "The net output of every site in each interval, as settled. A notice says when"
+        " settlement-only storage's WSL has been taken off it."
+    ),
     section="11.5.2.2",
     area=Area.SECURE,
     report_type_id=90002,
     table=_total(results.TOTAL_GENERATION),
     schedule=_WITHIN_48_HOURS,
-    build=_totals,
-    ground=aggregate("11.5.2.2", gated=False),
+    build=FromTotals(results.TOTALS, generation=True),
+    sums=replace(_SUMS, posts=(GENERATION,)),
+    gates=(TOTALS_GATE,),
+    ground=aggregate("11.5.2.2"),
 )
 
 AML_TOTALS = Report(
@@ -106,8 +145,9 @@ AML_TOTALS = Report(
     report_type_id=90003,
     table=_total(results.TOTAL_AML),
     schedule=_WITHIN_48_HOURS,
-    build=_totals,
-    gates=(AML_GATE,),
+    build=FromTotals(results.TOTALS),
+    sums=SUMS_OF_AML,
+    gates=(TOTALS_GATE,),
     ground=aggregate("11.5.2.2"),
 )
 
@@ -120,7 +160,8 @@ WSL_TOTALS = Report(
     report_type_id=90004,
     table=_total(results.TOTAL_WSL),
     schedule=_WITHIN_48_HOURS,
-    build=_totals,
+    build=FromTotals(results.TOTALS),
+    sums=replace(_SUMS, posts=(ESR_WSL,)),
     gates=(WSL_GATE,),
     ground=aggregate("11.5.2.2"),
 )
@@ -159,7 +200,7 @@ LOAD_RATIO_SHARE = certified(
     "Load Ratio Share",
     "A QSE's part of all Adjusted Metered Load. It is withheld whenever the total is.",
     "6.6.2.2",
-    gates=(AML_GATE,),
+    gives_aml=True,
 )
 
 DAM_SETTLEMENT = certified(

@@ -2,13 +2,15 @@
 
 from postings.areas import Area
 from postings.catalog.real_time_prices import EACH_INTERVAL, EACH_RUN
-from postings.gates import INJECTION_GATE
+from postings.gates.base import Sums
+from postings.gates.injection import INJECTION_GATE
 from postings.grounds import aggregate
 from postings.report import Report
 from settlement.feeds.catalog.metering import SOG_TELEMETRY
 from settlement.feeds.catalog.network import BUS_MAP
 from settlement.feeds.catalog.registry import METERS, RESOURCES
 from settlement.feeds.catalog.sced import BUS_LMP, PRICE_ADDERS
+from settlement.feeds.protection import Protected
 from settlement.figures.injection import sog_injection
 from settlement.figures.sog_prices import sog_lmps, sog_prices
 from settlement.market.rules import NPRR829, RTC
@@ -108,6 +110,7 @@ SOG_INJECTION = Report(
     schedule=EACH_INTERVAL,
     inputs=(SOG_TELEMETRY, RESOURCES),
     build=lambda job: sog_injection(job.inputs, job.starts),
+    sums=Sums("sog-injection", Protected.TELEMETRY),
     gates=(INJECTION_GATE,),
     ground=aggregate("6.3.2"),
     revision=NPRR829,

@@ -1,10 +1,13 @@
 """The aggregates that are posted two days after the Operating Day (3.2.5(1) to (3))."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
-from postings.area_gate import AREA_GATE, area_gate_by_column
+from postings.catalog.day_ahead_awards import SERVICE_AWARDS, SERVICE_OFFERS
 from postings.disclosing import by_hour, by_run, disclosed, zipped
-from postings.gates import Gate
+from postings.gates.areas import AREA_GATE
+from postings.gates.base import Gate, Sums
+from postings.gates.storage import ESR_GATE
 from postings.grounds import aggregate
 from postings.report import Member, Report
 from settlement.feeds.catalog import dam_offers
@@ -12,6 +15,7 @@ from settlement.feeds.catalog.registry import RESOURCES
 from settlement.feeds.catalog.resource_records import DC_TIE_FLOWS
 from settlement.feeds.catalog.sced_offers import SCED_AS_OFFERS, SCED_RESOURCES
 from settlement.feeds.feed import Feed
+from settlement.feeds.protection import Protected
 from settlement.figures.disclosures import dam_aggregates as dam
 from settlement.figures.disclosures import sced_aggregates as sced
 from settlement.figures.inputs import Figures
@@ -32,7 +36,19 @@ _OFFERED = (
 )
 _TOTAL = _MW.but(description="The total.")
 # Output follows Base Points, so total output less those posted would give a withheld one away.
-_NEAR_OUTPUT = ("non_irr", "wind", "pvgr", "remaining")
+_NEAR_OUTPUT = ("non_irr", "wind", "pvgr", "remaining", sced.GEN_REMAINING)
+_DISPATCH = Sums(
+    "sced-dispatch",
+    Protected.BASE_POINTS,
+    posts=sced.SUMMARY,
+    reveals={
+        "output": _NEAR_OUTPUT,
+        "remaining": (sced.GEN_REMAINING,),
+        "charging": ("discharging", "esr", sced.ESR_REMAINING),
+        "discharging": ("charging", "esr", sced.ESR_REMAINING),
+    },
+)
+_SCED_SERVICES = Sums("sced-as-offers", Protected.OFFERS)
 _CURVE_KEY = ("aggregate", "area", "step")
 
 
@@ -57,11 +73,15 @@ def _aggregate(
     table: Table,
     feeds: tuple[Feed, ...],
     figure: Callable[[Span], Figures],
-    gate: Gate = AREA_GATE,
+    sums: Sums | None = None,
+    gates: tuple[Gate, ...] = (AREA_GATE,),
 ) -> Report:
-    ground, inputs = aggregate("3.2.5(1)", days=2), (*feeds, RESOURCES)
+    ground, inputs = aggregate("3.2.5(1)", days=2, gated=bool(gates)), (*feeds, RESOURCES)
+    sums = sums or Sums(slug, feeds[0].protected or Protected.OFFERS)
     about = (f"2-day-{slug}", f"2-Day {title}", description, paragraph)
-    return disclosed(*about, 2, number, table, inputs, figure, gates=(gate,), ground=ground)
+    return disclosed(
+        *about, 2, number, table, inputs, figure, sums=sums, gates=gates, ground=ground
+    )
 
 
 def _by_area(report: Report, stem: str, **only: str) -> list[Member]:
@@ -89,6 +109,15 @@ def _by_service(report: Report, stem: str, **headers: str) -> list[Member]:
     ]
 
 
+def _by_kind(report: Report, stem: str) -> list[Member]:
+    return [
+        replace(member, stem=f"{member.stem}_{kind}", only={**member.only, "area": kind})
+        for member in _by_service(report, stem, price="{} Offer Price")
+        if member.only["aggregate"] in sced.SPLIT_SERVICES
+        for kind in report.table.column("area").choices
+    ]
+
+
 SCED_CURVES = _aggregate(
     "sced-curves",
     "Aggregate SCED Supply and Demand Curves",
@@ -98,6 +127,7 @@ SCED_CURVES = _aggregate(
     by_run(_PRICE, _MW, _curve(*sced.TECHNOLOGIES), _AREA, _STEP, key=_CURVE_KEY),
     (SCED_RESOURCES,),
     sced.energy_curves,
+    gates=(AREA_GATE, ESR_GATE),
 )
 
 GENERATION_SUMMARY = _aggregate(
@@ -126,9 +156,8 @@ GENERATION_SUMMARY = _aggregate(
     ),
     (SCED_RESOURCES,),
     sced.generation_summary,
-    area_gate_by_column(
-        output=_NEAR_OUTPUT, charging=("discharging", "esr"), discharging=("charging", "esr")
-    ),
+    _DISPATCH,
+    (AREA_GATE, ESR_GATE),
 )
 
 OUTPUT_SCHEDULES = _aggregate(
@@ -149,7 +178,6 @@ OUTPUT_SCHEDULES = _aggregate(
     ),
     (SCED_RESOURCES,),
     sced.output_schedules,
-    area_gate_by_column(),
 )
 
 LOAD_SUMMARY = _aggregate(
@@ -166,22 +194,48 @@ LOAD_SUMMARY = _aggregate(
     ),
     (SCED_RESOURCES, DC_TIE_FLOWS),
     sced.load_summary,
-    area_gate_by_column(output=_NEAR_OUTPUT, load=("output", *_NEAR_OUTPUT)),
+    replace(
+        _DISPATCH,
+        posts=("output",),
+        reveals={**_DISPATCH.reveals, "load": ("output", *_NEAR_OUTPUT)},
+    ),
 )
 
-_sced_offers = by_run(*_OFFERED, _SERVICE, _STEP, key=("aggregate", "step"))
+
+def _service_offers(*kind: Column) -> Table:
+    key = ("aggregate", *(column.field for column in kind), "step")
+    run, *others = (table := by_run(*_OFFERED, _SERVICE, *kind, _STEP, key=key)).columns
+    return Table((run.but(header="SCED Timestamp"), *others), table.key)
+
+
 SCED_AS_CURVES = _aggregate(
     "sced-as-offers",
     "Aggregate SCED Ancillary Service Offers",
     "Each run's offers for each Ancillary Service, summed.",
     "(1)(i)",
     90064,
-    Table(
-        (_sced_offers.columns[0].but(header="SCED Timestamp"), *_sced_offers.columns[1:]),
-        _sced_offers.key,
-    ),
+    _service_offers(),
     (SCED_AS_OFFERS,),
     sced.service_curves,
+    _SCED_SERVICES,
+)
+
+_KIND = Column(
+    "area",
+    "Resource Kind",
+    "GEN Generation Resources, ESR storage, CLR Controllable Load Resources, NCLR other loads.",
+    choices=tuple(dict.fromkeys(sced.KINDS.values())),
+)
+SCED_AS_CURVES_BY_KIND = _aggregate(
+    "sced-as-offers-by-kind",
+    "Aggregate SCED RRS and ECRS Offers by Kind of Resource",
+    "Each run's RRS and ECRS offers, summed for each kind of Resource.",
+    "(1)(i)",
+    90100,
+    _service_offers(_KIND),
+    (SCED_AS_OFFERS,),
+    sced.service_curves_by_kind,
+    _SCED_SERVICES,
 )
 
 _DAM_ENERGY = (dam_offers.DAM_RESOURCES, dam_offers.DAM_ENERGY_OFFERS)
@@ -218,7 +272,6 @@ DAM_CLEARED = _aggregate(
     ),
     _DAM_ENERGY,
     dam.cleared_energy,
-    area_gate_by_column(),
 )
 
 DAM_PTP_CURVES = _aggregate(
@@ -232,6 +285,7 @@ DAM_PTP_CURVES = _aggregate(
     dam.ptp_curves,
 )
 
+# This and what cleared have no gate: 4.5.3(2) has posted the same figures three days before.
 DAM_AS_CURVES = _aggregate(
     "dam-as-offers",
     "Aggregate DAM Ancillary Service Offers",
@@ -241,6 +295,8 @@ DAM_AS_CURVES = _aggregate(
     by_hour(*_OFFERED, _SERVICE, _STEP, key=("aggregate", "step")),
     (dam_offers.DAM_AS_OFFERS,),
     dam.service_curves,
+    SERVICE_OFFERS,
+    gates=(),
 )
 
 DAM_AS_SELF_ARRANGED = _aggregate(
@@ -263,6 +319,8 @@ DAM_AS_CLEARED = _aggregate(
     by_hour(_TOTAL, _SERVICE, key=("aggregate",)),
     (dam_offers.DAM_AS_OFFERS,),
     dam.cleared_services,
+    SERVICE_AWARDS,
+    gates=(),
 )
 
 _SCED_STEMS = {
@@ -305,7 +363,10 @@ REPORTS = (
         25814,
         "NP3-906-EX",
         "2_Day_SCED_AS_Disclosure",
-        _by_service(SCED_AS_CURVES, "2d_Agg_SCED_AS_Offers", price="{} Offer Price"),
+        [
+            *_by_service(SCED_AS_CURVES, "2d_Agg_SCED_AS_Offers", price="{} Offer Price"),
+            *_by_kind(SCED_AS_CURVES_BY_KIND, "2d_Agg_SCED_AS_Offers"),
+        ],
     ),
     *zipped(
         "2-day-dam-energy",

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cache, partial
 from typing import Any
 
 from django.db import transaction
@@ -13,11 +14,13 @@ from django.utils import timezone
 
 from postings.catalog import BUNDLE_OF, REPORTS
 from postings.due.queueing import wake_worker
+from postings.due.watch import Watch, since_live
 from postings.models import Duty, Ledger
 from postings.report import Report
 from postings.retention import EXPIRED
-from postings.schedules.base import EachSCEDRun, Period, Schedule
+from postings.schedules.base import EachInterval, EachSCEDRun, Period, Schedule
 from settlement.changes import Change, Source, input_changed
+from settlement.feeds.arrivals import only_leads_in
 from settlement.market import clock
 from settlement.runs.calendar import day_ended
 
@@ -31,17 +34,22 @@ def _input_changed(change: Change, **_: Any) -> None:
     # Reports on one schedule are marked together, so that a SCED run costs few queries.
     slugs_on: dict[Schedule, list[str]] = defaultdict(list)
     opened: list[Duty] = []
+    watch, leads_in = Watch(), cache(partial(only_leads_in, change))
     for report in REPORTS.values():
+        if any(feed.name == change.source for feed in report.started_by):
+            watch.begin(report)
         if not _bears_on(change, report):
             continue
         too_recent = change.start and report.schedule.too_recent(change.start)
         if report.schedule.restates_the_past and not too_recent:
             slugs_on[report.schedule].append(report.slug)
-        periods = _shown_by(change, report)
+        periods = _shown_by(change, report) if watch.owes(report) else []
+        if periods and isinstance(report.schedule, EachInterval) and leads_in():
+            periods = periods[1:]
         if periods and not report.schedule.restates_the_past:
             starts = [period.start for period in periods]
             _mark(Duty.objects.filter(report=report.slug, period_start__in=starts), prompt=False)
-        opened += _duties(report, periods, prompt, change.backfill)
+        opened += _duties(watch, report, periods, prompt, change.backfill)
     for schedule, slugs in slugs_on.items():
         duties = _touched(change, schedule).filter(report__in=slugs)
         if not change.opens:  # Only its own input brings back a period that retention removed.
@@ -65,27 +73,20 @@ def _shown_by(change: Change, report: Report) -> list[Period]:
     schedule = report.schedule
     if schedule.once_live and report.inputs and change.source == report.inputs[0].name:
         return schedule.shown_by(change) if change.opens or not change.start else []
-    if not schedule.restates_the_past and change.source != Source.RULES:
-        return _since_live(report, schedule.shown_by(change))
+    if not schedule.restates_the_past and change.source not in (Source.RULES, Source.PARTIES):
+        return since_live(report, schedule.shown_by(change))
     if not schedule.once_live:
         return schedule.shown_by(change) if change.opens else []
     # No clock says when SCED runs, so a run that any feed names is due from every live one.
     each_run = change.source == Source.SCED_RUNS and isinstance(schedule, EachSCEDRun)
-    return _since_live(report, schedule.shown_by(change)) if each_run else []
-
-
-def _since_live(report: Report, periods: list[Period]) -> list[Period]:
-    """The periods from the report's first duty on."""
-    if not (periods and report.schedule.once_live):
-        return periods
-    starts = Duty.objects.filter(report=report.slug).values_list("period_start", flat=True)
-    first = starts.order_by("period_start").first()
-    return [period for period in periods if first and period.start >= first]
+    return since_live(report, schedule.shown_by(change)) if each_run else []
 
 
 def _bears_on(change: Change, report: Report) -> bool:
     if change.source == Source.SCED_RUNS:
         return report.from_sced
+    if change.source == Source.PARTIES:
+        return report.sums is not None
     return change.source == Source.RULES or any(f.name == change.source for f in report.inputs)
 
 
@@ -105,7 +106,7 @@ def rebuild(duties: QuerySet[Duty]) -> int:
 
 
 def _duties(
-    report: Report, periods: Sequence[Period], prompt: bool, backfill: bool = False
+    watch: Watch, report: Report, periods: Sequence[Period], prompt: bool, backfill: bool = False
 ) -> list[Duty]:
     """Unsaved, with those of the multi-file zip that holds the report."""
     now, schedule = timezone.now(), report.schedule
@@ -116,13 +117,13 @@ def _duties(
             **report.dates_of(period),
             try_at=min(period.due_at, now) if schedule.may_be_early else period.due_at,
             prompt=prompt and schedule.urgent,
-            backfill=backfill and period.due_at < now,
+            backfill=watch.is_history(report, period.due_at, backfill),
         )
         for period in periods
     ]
     if periods and (bundle := BUNDLE_OF.get(report.slug)):
         span = Change(report.slug, periods[0].start, periods[-1].end)
-        duties += _duties(bundle, bundle.schedule.shown_by(span), prompt, backfill)
+        duties += _duties(watch, bundle, bundle.schedule.shown_by(span), prompt, backfill)
     return duties
 
 
@@ -134,9 +135,10 @@ def open_elapsed(now: datetime) -> None:
     with transaction.atomic():
         ledger = Ledger.lock()
         since = ledger.watched_until or now
-        for report in REPORTS.values():
-            periods = _since_live(report, report.schedule.elapsed(since, now))
-            duties = _duties(report, periods, now - since <= _PROMPT_SPAN)
+        ledger.watched_since, watch = ledger.watched_since or since, Watch()
+        for report in filter(watch.owes, REPORTS.values()):
+            periods = since_live(report, report.schedule.elapsed(since, now))
+            duties = _duties(watch, report, periods, now - since <= _PROMPT_SPAN)
             Duty.objects.bulk_create(duties, ignore_conflicts=True)
         for day in clock.days_between(clock.operating_day(since), clock.operating_day(now))[:-1]:
             day_ended(day)

@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from postings.catalog import uplift
 from postings.catalog.periodic import FOUR_CP, SUMMERS, UDG_ANNUAL, UDG_PREFILLED, UDG_QUARTERLY
 from postings.due.queueing import wake_worker
+from postings.due.watch import Watch
 from postings.models import Duty
 from postings.report import Report
 from postings.schedules.base import Period
@@ -37,6 +38,7 @@ def _mark(duties: QuerySet[Duty]) -> None:
 
 def _open(report: Report, period: Period, backfill: bool = False) -> QuerySet[Duty]:
     key = {"report": report.slug, "period_start": period.start}
+    backfill = Watch().is_history(report, period.due_at, backfill)
     Duty.objects.get_or_create(**key, defaults={**report.dates_of(period), "backfill": backfill})
     return Duty.objects.filter(**key)
 

@@ -2,18 +2,25 @@
 
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, Q
 from django.dispatch import receiver
 
 from postings.catalog import REPORTS
 from postings.due.queueing import wake_worker
+from postings.due.watch import Watch
+from postings.gates.base import Case
+from postings.gates.storage import ESR_GATE, TOTALS_GATE
 from postings.models import Duty
 from postings.report import Report
+from postings.retention import EXPIRED
 from postings.schedules.base import Period
 from postings.schedules.runs import EachSettlementRun
 from settlement.changes import run_changed
+from settlement.figures.storage import as_settled
 from settlement.market import clock
-from settlement.runs.models import RunKind, SettlementRun
+from settlement.market.models import rules_on
+from settlement.registry.snapshot import parties
+from settlement.runs.models import Market, RunKind, SettlementRun
 from settlement.runs.running import run_starting
 
 
@@ -21,25 +28,43 @@ from settlement.runs.running import run_starting
 def _run_changed(run: SettlementRun, **_: Any) -> None:
     done = run.state == SettlementRun.State.DONE
     period = Period(clock.day_start(run.day), clock.day_end(run.day), run.due_at)
+    watch = Watch()
     for report in reports_of(run):
+        dates = report.dates_of(period)
         duty, _created = Duty.objects.get_or_create(
-            report=report.slug,
-            period_start=period.start,
-            run_kind=run.kind,
-            defaults={**report.dates_of(period), "backfill": run.backfill},
+            report=report.slug, period_start=period.start, run_kind=run.kind, defaults=dates
         )
-        if not done and duty.run_id != run.pk and duty.try_at:
-            continue  # The Resettlement before it has yet to be posted.
+        if duty.run_id != run.pk:
+            if not done and duty.to_build:
+                continue  # The Resettlement before it has yet to be posted.
+            dates |= {"met_at": None, "released_at": None, "waits_until": None}
         Duty.objects.filter(pk=duty.pk).update(
-            **report.dates_of(period),
+            **dates,
             run=run,
+            backfill=watch.is_history(report, run.due_at, run.backfill),
             input_count=F("input_count") + 1,
             try_at=run.finished_at,
             state=Duty.State.WAITING,
             detail="" if done else waiting_for(run),
         )
     if done:
+        if run.market == Market.REAL_TIME:
+            _judge_esr_figures_again(run)
         wake_worker(prompt=False)
+
+
+def _judge_esr_figures_again(run: SettlementRun) -> None:
+    """Where the run's meters say otherwise than the telemetry, or the run, that was gone by."""
+    slugs = [report.slug for report in REPORTS.values() if ESR_GATE in report.gates]
+    duties = Duty.objects.filter(report__in=slugs, day=run.day).exclude(EXPIRED)
+    if not duties.exists():
+        return
+    rules = rules_on(run.day)
+    passes = TOTALS_GATE.judge(Case({}, as_settled(run), rules, parties())).passed
+    withheld = Q(notice__contains=ESR_GATE.rule(rules))
+    # One that is being built just now has read the state before.
+    doubtful = duties.filter((withheld if passes else ~withheld) | Q(try_at__isnull=False))
+    doubtful.update(input_count=F("input_count") + 1, try_at=F("due_at"))
 
 
 @receiver(run_starting)

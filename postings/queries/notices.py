@@ -1,34 +1,49 @@
-"""Why rows are absent, in words that any reader of the report may see."""
+"""What an answer lacks and why, in words that any reader of the report may see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils import timezone
+from django.db.models import Q, QuerySet
 
-from postings.models import Duty, Posting, among, in_span
+from postings.gates.revisions import revision_notice
+from postings.models import Duty, in_span
 from postings.queries.filters import RowQuery
-from postings.report import Report
-from postings.schedules.base import NEVER
+from postings.queries.holes import Stretch, first_not_yet_due, holes
+from postings.queries.record import LOADING, REASONS, DuePeriod, Outcome, Record, shares_duties
+from postings.queries.rows import Rows
+from postings.queries.silences import LONGEST_WAIT, carried_gaps, silences
+from postings.schedules.base import EachInterval, EachSCEDRun
 from settlement.market import clock
+from settlement.tables.moments import moments_of
 
 
 class Absence(StrEnum):
+    """In the order in which they best explain an empty answer."""
+
     WITHHELD = "withheld"
     MISSING = "missing"
+    LOADING = "loading"
+    NO_RUN = "no SCED run"
+    NOTHING_DUE = "nothing due"
     NOT_YET_DUE = "not yet due"
     NO_MATCH = "no matching rows"
+    INCOMPLETE = "incomplete"
+    REVISED = "revision waiting"
 
 
-_REASONS = {
-    Absence.MISSING: "Its deadline has passed, and it has not been posted.",
-    Absence.NOT_YET_DUE: "Its deadline has not come.",
-    Absence.NO_MATCH: "The period is posted, but has no rows for this query.",
+_OF_OUTCOME = {
+    Outcome.WITHHELD: Absence.WITHHELD,
+    Outcome.MISSING: Absence.MISSING,
+    Outcome.PENDING: Absence.NOT_YET_DUE,
 }
-_NOT_BEGUN = "Its feed had not begun, and nothing is due until it does."
-_NONE_NEEDED = "It is posted only when there is something to post, and nothing matches this query."
+NOT_BEGUN = "This portal has never had its feed, and nothing is due until it does."
+NO_RECORD = "This portal's records have no such period, so nothing fell due."
+_INCOMPLETE = (
+    "It is posted, but some of its input had not come. A new version follows when it does."
+)
+_CARRIED = "Figures for this time rest on the run before it."
 
 
 @dataclass(frozen=True)
@@ -38,6 +53,10 @@ class Notice:
     start: datetime | None = None
     end: datetime | None = None
     settlement_run: str = ""
+    posted: bool = False
+    """Whether the period has a posting all the same."""
+    names: tuple[str, ...] = ()
+    """Those that were asked for, and matched nothing."""
 
     def __str__(self) -> str:
         if self.start and self.settlement_run:
@@ -45,77 +64,112 @@ class Notice:
         elif self.start and self.end:
             period = f"{clock.label(self.start)} to {clock.label(self.end)}"
         else:
-            period = "This period"
+            period = "This query"
         return f"{period}: {self.state}. {self.reason}"
 
 
-def shares_duties(report: Report) -> bool:
-    """Whether its readers may know of its duties. A Certified document's is one recipient's."""
-    return report.schedule.timed or not report.recipient
+def notices(rows: Rows) -> list[Notice]:
+    """The query's periods that are not posted, or not whole, with like neighbours joined."""
+    query, record = rows.query, Record(rows.query.as_of)
+    found = [*_of_duties(query, record), *_of_holes(query, record), *_incomplete(rows)]
+    found.sort(key=lambda each: (each.settlement_run, each.state, each.start))
+    joined: list[Notice] = []
+    for notice in found:
+        if joined and _continues(joined[-1], notice):
+            notice = replace(joined.pop(), end=notice.end)
+        joined.append(notice)
+    return sorted(joined, key=lambda each: (each.settlement_run, each.start))
 
 
-def lapsed(reports: Iterable[Report]) -> Q:
-    """Duties that were once withheld and now wait or have failed, with nothing posted."""
-    # Whether anyone at all has a Certified posting is not for other recipients to know.
-    shared = [report.slug for report in reports if not report.recipient]
-    undecided = (Duty.State.WAITING, Duty.State.FAILED)
-    standing = Exists(Posting.objects.current().filter(duty=OuterRef("pk")))
-    return Q(state__in=undecided, met_at__isnull=False) & among(shared) & Q(~standing)
+def duties_of(query: RowQuery) -> QuerySet[Duty]:
+    duties = Duty.objects.filter(in_span(query.report, query.start, query.end))
+    return duties if shares_duties(query.report) else duties.none()
 
 
-def notices(query: RowQuery) -> list[Notice]:
-    """The query's periods that are not posted, or only in part, with like neighbours joined."""
-    found: list[Notice] = []
-    moment = query.as_of or timezone.now()
-    for duty in _unposted(query, moment):
-        in_part = duty.state == Duty.State.POSTED
-        if (in_part or duty.state == Duty.State.WITHHELD) and (duty.met_at or NEVER) <= moment:
-            state = Absence.WITHHELD
-        else:
-            state = Absence.MISSING if duty.deadline < moment else Absence.NOT_YET_DUE
-        reason = _REASONS.get(state, f"In part: {duty.notice}" if in_part else duty.notice)
-        notice = Notice(state, reason, duty.period_start, duty.period_end, duty.run_kind)
-        if found and _continues(found[-1], notice):
-            notice = replace(found.pop(), end=notice.end)
-        found.append(notice)
-    return found
-
-
-def _unposted(query: RowQuery, moment: datetime) -> list[Duty]:
+def _of_duties(query: RowQuery, record: Record) -> Iterator[Notice]:
     """Most queries have none, so one plain test comes first."""
-    doubtful = _duties(query).exclude(state=Duty.State.POSTED, notice="", met_at__lte=moment)
+    report, moment = query.report, record.moment
+    whole = Q(state=Duty.State.POSTED, notice="", met_at__lte=moment, waits_until=None)
+    doubtful = duties_of(query).exclude(whole & ~Q(released_at__gt=moment))
+    if report.members and not query.as_of:
+        yield from _revisions(query, [member.report.slug for member in report.members])
     if not doubtful.exists():
-        return []
-    unposted = Q(state__in=[Duty.State.WITHHELD, Duty.State.POSTED]) | ~Q(met_at__lte=moment)
+        return
+    for _, period in record.periods([report], doubtful):
+        yield from _unposted(period)
+    in_part = doubtful.filter(state=Duty.State.POSTED, met_at__lte=moment).exclude(notice="")
+    for duty in in_part:
+        when = (duty.period_start, duty.period_end, duty.run_kind)
+        yield Notice(Absence.WITHHELD, f"In part: {duty.notice}", *when, posted=True)
     if not query.as_of:
-        unposted |= lapsed([query.report])
-    return list(doubtful.filter(unposted).order_by("run_kind", "period_start"))
+        yield from _revisions(query, [report.slug])
+
+
+def _revisions(query: RowQuery, slugs: list[str]) -> Iterator[Notice]:
+    """Where nothing is posted, the duty's own notice tells of the revision."""
+    waiting = Duty.objects.filter(
+        in_span(query.report, query.start, query.end, slugs),
+        state=Duty.State.POSTED,
+        waits_until__isnull=False,
+    )
+    facts = waiting.values_list("waits_until", "period_start", "period_end", "run_kind")
+    for until, start, end, run in set(facts):
+        assert until
+        yield Notice(Absence.REVISED, revision_notice(until), start, end, run, posted=True)
+
+
+def _unposted(period: DuePeriod) -> Iterator[Notice]:
+    if state := Absence.LOADING if period.reason == LOADING else _OF_OUTCOME.get(period.outcome):
+        yield Notice(state, period.reason, period.start, period.end, period.settlement_run)
+
+
+def _of_holes(query: RowQuery, record: Record) -> Iterator[Notice]:
+    """Only a span with a start can lack a part."""
+    report, schedule, now = query.report, query.report.schedule, record.moment
+    if not (query.start and schedule.timed):
+        return
+    span = query.start, query.end or max(now, query.start)
+    if isinstance(schedule, EachInterval) and report.from_sced and record.watch.owes(report):
+        for gap in carried_gaps(*span):
+            yield Notice(Absence.NO_RUN, f"{gap.reason} {_CARRIED}", *gap[:2], posted=True)
+    each_run = isinstance(schedule, EachSCEDRun)
+    slack = LONGEST_WAIT if each_run else timedelta()
+    duties = duties_of(query).order_by("period_start")
+    covered: list[Stretch] = [(a, b) for a, b in moments_of(duties, "period_start", "period_end")]
+    if not (open_holes := list(holes(span, covered, slack))):
+        return
+    if not record.watch.owes(report):
+        yield from (Notice(Absence.NOTHING_DUE, NOT_BEGUN, *hole) for hole in open_holes)
+        return
+    if each_run:
+        silent = silences(span[0], min(span[1], now)) if span[0] < now else []
+        explained = [Notice(Absence.NO_RUN, each.reason, *each[:2]) for each in silent]
+    else:
+        opened = {start for start, _ in covered}
+        explained = [
+            notice
+            for period in record.unopened(report, span[0] - schedule.longest_period, now)
+            if period.start not in opened and period.start < span[1] and period.end > span[0]
+            for notice in _unposted(period)
+        ]
+    yield from explained
+    covered += [(each.start, each.end) for each in explained if each.start and each.end]
+    for start, end in holes(span, sorted(covered), slack):
+        turn = first_not_yet_due(report, (start, end), now)
+        if start < turn:
+            yield Notice(Absence.NOTHING_DUE, NO_RECORD, start, turn)
+        if turn < end and query.end:
+            yield Notice(Absence.NOT_YET_DUE, REASONS[Outcome.PENDING], turn, end)
+
+
+def _incomplete(rows: Rows) -> Iterator[Notice]:
+    if any(part.incomplete for part in rows.parts):
+        short = rows.postings.filter(incomplete=True)
+        for start, end, run in set(short.values_list("period_start", "period_end", "run__kind")):
+            yield Notice(Absence.INCOMPLETE, _INCOMPLETE, start, end, run or "", posted=True)
 
 
 def _continues(earlier: Notice, later: Notice) -> bool:
     alike = (earlier.state, earlier.reason) == (later.state, later.reason)
-    return alike and earlier.end == later.start and not later.settlement_run
-
-
-def why_empty(query: RowQuery, any_posted: bool) -> Notice:
-    """The one reason that best explains an answer without rows."""
-    moment = query.as_of or timezone.now()
-    if any_posted or _duties(query).filter(state=Duty.State.POSTED, met_at__lte=moment).exists():
-        return Notice(Absence.NO_MATCH, _REASONS[Absence.NO_MATCH])
-    if found := notices(query):
-        return min(found, key=lambda notice: list(Absence).index(notice.state))
-    schedule = query.report.schedule
-    if not schedule.timed:
-        return Notice(Absence.NO_MATCH, _NONE_NEEDED)
-    begun = Duty.objects.filter(report=query.report.slug, period_start__lt=query.end or NEVER)
-    if schedule.once_live and not begun.exists():
-        return Notice(Absence.NOT_YET_DUE, _NOT_BEGUN, query.start, query.end)
-    late = query.start is not None and schedule.first_deadline(query.start) < moment
-    past = query.end is not None and query.end < moment
-    state = Absence.MISSING if late or (past and not query.start) else Absence.NOT_YET_DUE
-    return Notice(state, _REASONS[state], query.start, query.end)
-
-
-def _duties(query: RowQuery) -> QuerySet[Duty]:
-    duties = Duty.objects.filter(in_span(query.report, query.start, query.end))
-    return duties if shares_duties(query.report) else duties.none()
+    meet = earlier.end == later.start and later.state is not Absence.NO_RUN
+    return alike and meet and not later.settlement_run

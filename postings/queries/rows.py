@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -12,8 +12,6 @@ import pyarrow as pa
 from django.core import signing
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import TextField
-from django.db.models.functions import Cast
 
 from postings.models import Ledger, Posting, PostingQuerySet, in_span
 from postings.queries.filters import BadFilter, Condition, RowQuery
@@ -23,6 +21,7 @@ from settlement.market import clock
 from settlement.market.models import rules_on
 from settlement.tables import duck
 from settlement.tables.columns import Column, Kind
+from settlement.tables.moments import as_text, zone_suffix
 from settlement.tables.ranks import in_key_order
 
 _PAGE_CELLS, _STREAM_CELLS, _FEWEST_COLUMNS = 2_000_000, 1_400_000, 8
@@ -40,6 +39,7 @@ class Part(NamedTuple):
     period_start: datetime
     row_count: int
     layout: str
+    incomplete: bool
     file: RowFile
 
 
@@ -62,14 +62,20 @@ def postings_for(user: Any, query: RowQuery) -> PostingQuerySet:
 def parts_of(postings: PostingQuerySet) -> list[Part]:
     """In time order. A week has thousands, so this goes round Django's conversion of each cell."""
     found = postings.order_by("period_start").values_list(
-        Cast("period_start", TextField()), "row_count", "layout", "id", "rows_file", "compacted"
+        as_text("period_start"), "row_count", "layout", "incomplete", "id", "rows_file", "compacted"
     )
     with suppress(EmptyResultSet), connection.cursor() as cursor:
         cursor.execute(*found.query.sql_with_params())
-        zone = "+00" if connection.vendor == "sqlite" else ""  # It keeps UTC without saying so.
+        zone = zone_suffix()
         return [
-            Part(datetime.fromisoformat(start + zone), count, layout, RowFile(id, name, joined))
-            for start, count, layout, id, name, joined in cursor.fetchall()
+            Part(
+                datetime.fromisoformat(start + zone),
+                count,
+                layout,
+                short,
+                RowFile(id, name, joined),
+            )
+            for start, count, layout, short, id, name, joined in cursor.fetchall()
         ]
     return []
 
@@ -93,12 +99,16 @@ class Rows:
             postings = postings.current_at(query.as_of).filter(id__lte=self._number)
         else:
             postings = postings.current_at_number(self._number)
-        self.parts = parts_of(postings)
+        self.user, self.postings, self.parts = user, postings, parts_of(postings)
         self.columns = self._columns()
 
     @property
     def any_posted(self) -> bool:
         return bool(self.parts)
+
+    @property
+    def paged(self) -> bool:
+        return bool(self._after)
 
     def batches(self) -> Iterator[pa.Table]:
         """All the rows, a bounded number at a time."""
@@ -126,6 +136,20 @@ class Rows:
                 break
         rows = pa.concat_tables(found)
         return Page(rows.slice(0, size), None if wanted else self._cursor(rows, size - 1))
+
+    def unmatched(self, condition: Condition, seen: pa.Table) -> list[Any]:
+        """Its values that no row has. `seen` is some of the rows, which often settle it."""
+        field = condition.column.field
+        lacking = set(condition.values) - set(seen[field].unique().to_pylist())
+        for files in self._chunks(_STREAM_CELLS, _STREAM_CELLS):
+            if not (names := tuple(each for each in lacking if "," not in each)):
+                break
+            sql, parameters = self.matching(files, [field], [replace(condition, values=names)])
+            found = duck.query(f'SELECT DISTINCT "{field}" {sql}', parameters, few=True)
+            lacking -= set(found[field].to_pylist())
+        # A text with commas was tried both whole and in its parts.
+        whole = {part for each in set(condition.values) - lacking for part in each.split(",")}
+        return sorted(each for each in lacking - whole if "," not in each)
 
     def matching(
         self, files: Sequence[RowFile], fields: Sequence[str], further: Sequence[Condition] = ()

@@ -14,7 +14,7 @@ from settlement.formulas.sced import LAST_MINUTES
 from settlement.market import clock
 
 # Runs further apart than this belong to separate loads of history, not to one outage.
-_NEIGHBOURING = timedelta(hours=12)
+NEIGHBOURING = timedelta(hours=12)
 
 
 def enter(
@@ -66,13 +66,26 @@ def _sced_changes(
     return changes
 
 
+def only_leads_in(change: Change) -> bool:
+    """Whether its first run is there just to be in force when the next interval starts, as a
+    day's file begins with the 23:55 before it. That run's own interval is then not due.
+    """
+    if not change.times:
+        return False
+    last_minutes = clock.interval_start(change.times[0]) + clock.INTERVAL - LAST_MINUTES
+    if change.times[0] < last_minutes:
+        return False
+    earlier = ScedRun.objects.filter(time__gte=last_minutes - NEIGHBOURING, time__lt=last_minutes)
+    return not earlier.exists()
+
+
 def _reach(runs: tuple[datetime, ...], known: list[datetime]) -> tuple[datetime, datetime]:
     """The span whose prices these runs bear on: from the first interval that was waiting for a
     later run to be known, until the next run takes over.
     """
     start, end = runs[0], runs[-1] + clock.SECOND
-    if known and start - _NEIGHBOURING <= known[0] < start:
+    if known and start - NEIGHBOURING <= known[0] < start:
         start = min(start, known[0] + LAST_MINUTES)
-    if known and end <= known[-1] <= end + _NEIGHBOURING:
+    if known and end <= known[-1] <= end + NEIGHBOURING:
         end = known[-1]
     return start, end

@@ -1,6 +1,9 @@
 """The classes of Protected Information (1.3.1.1) that feeds hold, and when each expires."""
 
+from datetime import date, datetime
 from enum import StrEnum
+
+from settlement.market import clock
 
 
 class Protected(StrEnum):
@@ -13,6 +16,12 @@ class Protected(StrEnum):
         member = str.__new__(cls, name)
         member._value_, member.paragraph, member.expiry_days = name, paragraph, expiry_days
         return member
+
+    def expires_at(self, day: date) -> datetime:
+        """For an Operating Day's information."""
+        if self.expiry_days is None:
+            raise ValueError(f"{self} never expires")
+        return clock.day_start(day + clock.DAY * self.expiry_days)
 
     BASE_POINTS = "Base Points", "(a)", 60
     OFFERS = "Bids and offers", "(b)", 60

@@ -1,5 +1,7 @@
 """What the Day-Ahead Market cleared: in total, and for each QSE with its prices (4.5.3)."""
 
+from collections.abc import Iterator
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -10,8 +12,9 @@ from settlement.feeds.feed import Feed
 from settlement.figures.inputs import Figures
 from settlement.figures.owners import with_owners
 from settlement.figures.span import Span
+from settlement.formulas.disclosure import NO_AREA, Part, marked
 from settlement.tables.common import SERVICES
-from settlement.tables.frames import looked_up
+from settlement.tables.frames import looked_up, tuples
 
 PRICED_AS = {name: name for name in SERVICES}
 PRICED_AS |= {name: name[:3] for name in SERVICES if name.startswith("RRS")}
@@ -47,25 +50,32 @@ def _total(rows: pa.Table, by: str, field: str = "mw") -> pa.Table:
     return totals.rename_columns({f"{field}_sum": "mw"})
 
 
+def _parts(rows: pa.Table, by: str, field: str = "mw", prefix: str = "") -> Iterator[Part]:
+    theirs = rows.group_by(["hour", by, "qse"]).aggregate([(field, "sum")])
+    for hour, name, qse, mw in tuples(theirs, "hour", by, "qse", f"{field}_sum"):
+        if mw:
+            yield Part(hour, prefix + name, NO_AREA, qse, mw)
+
+
 def energy_cleared(determinant: str, span: Span) -> Figures:
     awards = _awards(span, DAM_ENERGY_AWARDS)
-    return span.figures(
-        _total(awards.filter(pc.equal(awards["determinant"], determinant)), "point")
-    )
+    awards = awards.filter(pc.equal(awards["determinant"], determinant))
+    return span.figures(_total(awards, "point"), marked(_parts(awards, "point")))
 
 
 def ptp_cleared(span: Span) -> Figures:
-    awards = _awards(span, DAM_PTP_AWARDS)
-    sourced, sunk = (
-        _total(awards, end).rename_columns({end: "point", "mw": end}) for end in ("source", "sink")
-    )
+    awards, ends = _awards(span, DAM_PTP_AWARDS), ("source", "sink")
+    sourced, sunk = (_total(awards, end).rename_columns({end: "point", "mw": end}) for end in ends)
     both = sourced.join(sunk, ["hour", "point"], join_type="full outer")
-    totals = {end: both[end].fill_null(0) for end in ("source", "sink")}
-    return span.figures(pa.table({"hour": both["hour"], "point": both["point"], **totals}))
+    totals = {end: both[end].fill_null(0) for end in ends}
+    parts = marked(part for end in ends for part in _parts(awards, end, prefix=f"{end} "))
+    return span.figures(pa.table({"hour": both["hour"], "point": both["point"], **totals}), parts)
 
 
 def services_sold(span: Span) -> Figures:
-    return span.figures(_total(span.rows(DAM_AS_OFFERS), "service", "award"))
+    offers = span.rows(DAM_AS_OFFERS)
+    parts = marked(_parts(offers, "service", "award"))
+    return span.figures(_total(offers, "service", "award"), parts)
 
 
 def energy_awards(span: Span) -> Figures:

@@ -1,22 +1,30 @@
 """A summer's four coincident peaks, from each day's latest settlement run."""
 
-from datetime import date
+from datetime import date, datetime
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from django.utils import timezone
 
 from settlement.feeds.catalog.periodic import BLOCK_LOAD_TRANSFERS
-from settlement.figures.inputs import Inputs
+from settlement.feeds.protection import Protected
+from settlement.figures.inputs import Figures, Inputs
+from settlement.figures.run_totals import RunTotals
+from settlement.figures.storage import as_settled
 from settlement.formulas import coincident_peak
+from settlement.formulas.disclosure import NO_AREA, Part, Parts, marked
 from settlement.formulas.exact import total_by_interval, totals
 from settlement.market import clock
 from settlement.runs.latest import latest_runs
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, SettlementRun
+from settlement.runs.results import LOADS
 from settlement.runs.volumes import DSP_LOADS
-from settlement.tables.frames import to_frame
+from settlement.tables.frames import to_frame, tuples
 from settlement.wording import listed, spans
+
+LOAD = "load"
 
 
 def summer(year: int) -> tuple[date, date]:
@@ -38,7 +46,7 @@ def unsettled(year: int) -> str:
     return spans(set(clock.days_between(*summer(year))) - set(summer_runs(year)))
 
 
-def four_cp(inputs: Inputs, year: int) -> pd.DataFrame:
+def four_cp(inputs: Inputs, year: int) -> Figures:
     """Raises `MissingInput`, naming the days, unless the summer is whole."""
     if days := unsettled(year):
         raise MissingInput([f"real-time settlement of {days}"])
@@ -61,4 +69,21 @@ def four_cp(inputs: Inputs, year: int) -> pd.DataFrame:
             raise MissingInput([cause])
     rows = coincident_peak.four_cp(system.loc[peaks], at_peaks)
     kinds = {peak: runs[clock.operating_day(peak)].kind for peak in peaks}
-    return rows.assign(run=[kinds[peak] for peak in rows["interval"]])
+    figures = Figures(rows.assign(run=[kinds[peak] for peak in rows["interval"]]))
+    start, peak_days = clock.day_start(inputs.day), map(clock.operating_day, peaks)
+    figures.evidence[start] = {day: as_settled(runs[day]) for day in peak_days}
+    figures.parts[start] = {}
+    for peak in moments.to_pylist():
+        figures.parts[start] |= _parts(inputs, runs[clock.operating_day(peak)], peak)
+    return figures
+
+
+def _parts(inputs: Inputs, run: SettlementRun, peak: datetime) -> Parts:
+    """The system's load is the run's AML, and the QSEs' loads share it among the DSPs."""
+    loads = tuples(run.result(LOADS), "interval", "qse", "load_mwh")
+    parts = marked(Part(peak, LOAD, NO_AREA, qse, mwh) for at, qse, mwh in loads if at == peak)
+    if timezone.now() < Protected.METERING.expires_at(run.day):
+        totals = RunTotals(run)
+        of_day = totals.parts(totals.must_be_net(inputs.parties, inputs.rules_on(run.day)))
+        parts |= {figure: marks for figure, marks in of_day.items() if figure[0] == peak}
+    return parts

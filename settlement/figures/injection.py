@@ -6,8 +6,9 @@ from datetime import datetime
 
 from settlement.feeds.catalog.metering import SOG_TELEMETRY
 from settlement.figures.inputs import Figures, Inputs
-from settlement.formulas.exact import Exact
-from settlement.formulas.injection import SAMPLE_LIFE, net_injection
+from settlement.formulas.disclosure import NO_AREA, Part, marked
+from settlement.formulas.exact import Exact, totals
+from settlement.formulas.injection import SAMPLE_LIFE, first_silence, injection_parts
 from settlement.market import clock
 from settlement.registry import kinds
 
@@ -27,10 +28,18 @@ def sog_injection(inputs: Inputs, starts: Sequence[datetime]) -> Figures:
         starts[-1] + clock.INTERVAL,
         resource=set(senders["resource"]),
     )
-    rows = net_injection(samples.merge(senders[["resource", "qse"]]))
-    evidence = {
-        row.interval: Injection(row.qse_count, row.net_injection_mw) for row in rows.itertuples()
-    }
-    silent = [start for start in starts if start not in evidence]
-    waiting = dict.fromkeys(silent, f"{SOG_TELEMETRY.name} with a live sample in the interval")
-    return Figures(rows, waiting, evidence=evidence)
+    by_qse = injection_parts(samples.merge(senders[["resource", "qse"]]))
+    rows = totals(by_qse, ["interval"], "net_injection_mw")
+    figures, times = Figures(rows), sorted(samples["sample_time"].unique())
+    for interval, theirs in by_qse.groupby("interval"):
+        figures.evidence[interval] = Injection(len(theirs), theirs["net_injection_mw"].sum())
+        figures.parts[interval] = marked(
+            Part(interval.to_pydatetime(), "injection", NO_AREA, qse, mw)
+            for qse, mw in zip(theirs["qse"], theirs["net_injection_mw"], strict=True)
+        )
+    for start in starts:
+        if start not in figures.parts:
+            figures.waiting[start] = f"{SOG_TELEMETRY.name} with a live sample in the interval"
+        elif silent := first_silence(times, start):
+            figures.incomplete[start] = f"{SOG_TELEMETRY.name} from {clock.label(silent)}"
+    return figures

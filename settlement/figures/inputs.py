@@ -16,10 +16,11 @@ from settlement.feeds import store
 from settlement.feeds.catalog.network import BUS_MAP
 from settlement.feeds.feed import Feed
 from settlement.feeds.models import Slice, sced_runs_around
+from settlement.formulas.disclosure import Parts
 from settlement.market import clock
 from settlement.market.models import ConfirmedGap, rules_on
 from settlement.market.rules import Rules
-from settlement.registry.snapshot import Registry, registry_on, settlement_only_meters
+from settlement.registry.snapshot import Registry, parties, registry_on, settlement_only_meters
 from settlement.tables.frames import to_frame
 
 
@@ -33,7 +34,11 @@ class Figures:
     incomplete: dict[datetime, str] = field(default_factory=dict)
     """Periods that have rows left out, and which."""
     evidence: dict[datetime, Any] = field(default_factory=dict)
-    """What a gate must know about each period."""
+    """What a gate must know about each period, besides its parts."""
+    parts: dict[datetime, Parts] = field(default_factory=dict)
+    """For an aggregate, whose parts each period sums."""
+    notice: str = ""
+    """For readers: what was taken out of it, or why all of it is withheld."""
 
 
 class Inputs:
@@ -60,6 +65,10 @@ class Inputs:
         registry = registry_on(self.rules)
         self._undated |= registry.submissions
         return registry
+
+    @cached_property
+    def parties(self) -> dict[str, str]:
+        return parties()
 
     @cached_property
     def settlement_only_meters(self) -> pd.DataFrame:

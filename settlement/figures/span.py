@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 from settlement.feeds.feed import Feed
 from settlement.feeds.sparse import without_markers
 from settlement.figures.inputs import Figures, Inputs
+from settlement.formulas.disclosure import Parts
 from settlement.market import clock
 from settlement.tables.columns import Kind
 from settlement.wording import listed
@@ -50,9 +50,13 @@ class Span:
             for start, _ in self.periods:
                 _note(self.incomplete, start, f"there is no {what} for {listed(set(names))}")
 
-    def figures(self, rows: pa.Table | pd.DataFrame, evidence: Any = None) -> Figures:
-        for_gates = {start: evidence for start, _ in self.periods}
-        return Figures(rows, self.waiting, self.incomplete, for_gates)
+    def figures(self, rows: pa.Table | pd.DataFrame, parts: Parts | None = None) -> Figures:
+        by_period = {
+            start: {figure: each for figure, each in parts.items() if start <= figure[0] < end}
+            for start, end in self.periods
+            if parts
+        }
+        return Figures(rows, self.waiting, self.incomplete, parts=by_period)
 
     def _expected(self, feed: Feed, start: datetime, end: datetime) -> Sequence[datetime]:
         if feed.sparse:

@@ -1,10 +1,14 @@
 """Disclosure Areas, which of their aggregates may be posted, and who is highest (3.2.5)."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from datetime import datetime
+from functools import lru_cache
+from hashlib import blake2b
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
+from settlement.formulas.curves import Limited
 from settlement.formulas.exact import CENTS, Exact, scaled
 
 SYSTEM = "System"
@@ -20,9 +24,14 @@ _AREA_OF = {
     "HB_PAN": "West",
 }
 
+_MARK_PLACES = 6
+
 Row = TypeVar("Row")
-Contributors = dict[tuple[datetime, str], dict[str, set[str]]]
-"""By time and aggregate, the QSEs that it has in each area."""
+Figure = tuple[datetime, str]
+"""A time and an aggregate."""
+Marks = dict[str, dict[str, int]]
+"""One figure's parts, by area and then by QSE or party. See `mark`."""
+Parts = dict[Figure, Marks]
 
 
 class Part(NamedTuple):
@@ -39,34 +48,58 @@ def area_of(zone_or_hub: str | None) -> str:
     return _AREA_OF.get(zone_or_hub or "", NO_AREA)
 
 
-def gathered(
-    parts: Iterable[Part],
-) -> tuple[dict[tuple[datetime, str, str], list[Any]], Contributors]:
-    """The values of each time, aggregate and area, the system included; and whose they are."""
-    values = defaultdict(list)
-    contributors: Contributors = defaultdict(lambda: defaultdict(set))
+def mark(value: Exact | Limited) -> int:
+    """A number that changes when the part does. Marks add up, so a total has one too."""
+    return _curve_mark(value) if isinstance(value, Limited) else scaled(value, _MARK_PLACES)
+
+
+@lru_cache(maxsize=8192)
+def _curve_mark(offer: Limited) -> int:
+    text = " ".join(map(str, (offer.low, offer.high, *chain.from_iterable(offer.curve))))
+    return int.from_bytes(blake2b(text.encode(), digest_size=6).digest())
+
+
+def marked(parts: Iterable[Part]) -> Parts:
+    found: Parts = {}
     for time, aggregate, area, qse, value in parts:
-        contributors[time, aggregate][area].add(qse)
+        marks = found.setdefault((time, aggregate), {}).setdefault(area, {})
+        marks[qse] = marks.get(qse, 0) + mark(value)
+    return found
+
+
+def gathered(parts: Iterable[Part]) -> tuple[dict[tuple[datetime, str, str], list[Any]], Parts]:
+    """The values of each time, aggregate and area, the system included; and whose they are."""
+    values, parts = defaultdict(list), list(parts)
+    for time, aggregate, area, _, value in parts:
         values[time, aggregate, SYSTEM].append(value)
         if area:
             values[time, aggregate, area].append(value)
-    return values, contributors
+    return values, marked(parts)
 
 
-def withheld_areas(qses: Mapping[str, Collection[str]], fewest: int) -> set[str]:
-    """Where an aggregate is withheld, given its QSEs by area.
+def withheld_areas(parties: Mapping[str, Collection[str]], fewest: int) -> set[str]:
+    """Where an aggregate is withheld, given its parties by area.
 
     The system less the areas posted is an aggregate too, so areas are added, smallest first,
-    until that has enough QSEs as well.
+    until that has enough parties as well.
     """
-    present = sorted((a for a in qses if qses[a]), key=lambda area: (len(qses[area]), area))
-    withheld = {area for area in present if area == NO_AREA or len(qses[area]) < fewest}
+    present = sorted((a for a in parties if parties[a]), key=lambda a: (len(parties[a]), a))
+    withheld = {area for area in present if area == NO_AREA or len(parties[area]) < fewest}
     others = [area for area in present if area not in withheld]
-    while withheld and len({qse for area in withheld for qse in qses[area]}) < fewest:
+    while withheld and len({party for area in withheld for party in parties[area]}) < fewest:
         if not others:
             return withheld | {SYSTEM}
         withheld.add(others.pop(0))
     return withheld
+
+
+def changed_parties(before: Marks, after: Marks, areas: Iterable[str]) -> int:
+    """How many parties' parts differ in the sum of these areas. None do if that sum does not."""
+    moves: Counter[str] = Counter()
+    for area in areas:
+        moves.update(after.get(area, {}))
+        moves.subtract(before.get(area, {}))
+    return sum(map(bool, moves.values())) if moves.total() else 0
 
 
 def highest(

@@ -1,10 +1,12 @@
 """Aggregate net injection of Settlement Only Generators, from telemetry (6.3.2, NPRR829)."""
 
-from datetime import timedelta
+from bisect import bisect_left
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 import pandas as pd
 
-from settlement.formulas.exact import Exact
+from settlement.formulas.exact import Exact, totals
 from settlement.market.clock import INTERVAL, INTERVAL_SECONDS, SECOND
 
 SAMPLE_LIFE = timedelta(minutes=5)
@@ -33,13 +35,21 @@ def live_seconds(samples: pd.DataFrame) -> pd.DataFrame:
     return parts[parts["seconds"] > 0]
 
 
-def net_injection(samples: pd.DataFrame) -> pd.DataFrame:
-    """Σ MW·seconds / 900 over live samples: interval, net_injection_mw, qse_count.
+def injection_parts(samples: pd.DataFrame) -> pd.DataFrame:
+    """Σ MW·seconds / 900 over each QSE's live samples: interval, qse, net_injection_mw.
 
-    `samples`: sample_time, resource, qse, net_mw. An interval with no live sample has no row.
+    `samples`: sample_time, resource, qse, net_mw. A QSE with no live sample has no row.
     """
     live = live_seconds(samples)
     live["net_injection_mw"] = live["net_mw"] * live["seconds"] / Exact(INTERVAL_SECONDS)
-    return live.groupby("interval", as_index=False).agg(
-        net_injection_mw=("net_injection_mw", "sum"), qse_count=("qse", "nunique")
-    )
+    return totals(live, ["interval", "qse"], "net_injection_mw")
+
+
+def first_silence(times: Sequence[datetime], start: datetime) -> datetime | None:
+    """When, in the interval from `start`, no sample at all was live. `times` are in order."""
+    covered = start
+    for time in times[bisect_left(times, start - SAMPLE_LIFE) :]:
+        if time > covered or covered >= start + INTERVAL:
+            break
+        covered = time + SAMPLE_LIFE
+    return covered if covered < start + INTERVAL else None

@@ -53,15 +53,20 @@ INJECTION_MIN_QSES = Parameter("injection-min-qses", "Fewest QSEs in a posted SO
 INJECTION_MIN_MW = Parameter("injection-min-mw", "Lowest SOG injection that is posted, MW", 750)
 WSL_MIN_ESRS = Parameter("wsl-min-esrs", "Fewest ESRs in a posted WSL total", 5)
 WSL_MIN_ESR_MW = Parameter("wsl-min-esr-mw", "Nameplate at which an ESR counts for that, MW", 10)
-WSL_MIN_QSES = Parameter("wsl-min-qses", "Fewest QSEs that those ESRs span", 3)
-WSL_GATES_AML = Parameter("wsl-gates-aml", "1: withhold AML with WSL; 0: always post it", 1)
+WSL_MIN_QSES = Parameter(
+    "wsl-min-qses", "Fewest parties in a WSL total that readers can work out", 3
+)
+WSL_GATES_AML = Parameter("wsl-gates-aml", "1: withhold whatever gives WSL away; 0: post it", 1)
 SOG_MAX_MW = Parameter("sog-max-mw", "Highest SODG, SOTG, SODES or SOTES nameplate, MW", 10)
 SELF_GENERATOR_MIN_MW = Parameter(
     "self-generator-min-mw", "Lowest SOTSG or SOTSES nameplate, MW", 1
 )
 ESR_MIN_MW = Parameter("esr-min-mw", "Lowest ESR nameplate, MW", Decimal("0.1"))
 UDG_MAX_MW = Parameter("udg-max-mw", "Highest UDG nameplate, MW", 1)
-AREA_MIN_QSES = Parameter("area-min-qses", "Fewest QSEs in a Disclosure Area's aggregate", 3)
+AREA_MIN_QSES = Parameter("area-min-qses", "Fewest parties in a Disclosure Area's aggregate", 3)
+REVISION_MIN_PARTIES = Parameter(
+    "revision-min-parties", "Fewest parties whose parts change in a revised aggregate", 3
+)
 FIP_MULTIPLE = Parameter("fip-multiple", "Times the Fuel Index Price that discloses an offer", 50)
 CORRECTION_NODE_MOVE = Parameter(
     "correction-node-move",
@@ -154,6 +159,7 @@ PARAMETERS = (
     ESR_MIN_MW,
     UDG_MAX_MW,
     AREA_MIN_QSES,
+    REVISION_MIN_PARTIES,
     FIP_MULTIPLE,
     CORRECTION_NODE_MOVE,
     CORRECTION_ZONE_MOVE,

@@ -11,7 +11,7 @@ from settlement.elections.standing import elected_pricing
 from settlement.formulas.exact import Exact
 from settlement.market.rules import ALL_SOG_NODAL, Rules
 from settlement.registry import kinds
-from settlement.registry.models import Meter, Resource
+from settlement.registry.models import Meter, Participant, Resource
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,12 @@ def registry_on(rules: Rules) -> Registry:
     resources["meter_priced"] = _meter_priced(resources, rules)
     ties = meters.merge(resources, on="resource")
     return Registry(resources, ties, frozenset(map(int, submissions)))
+
+
+def parties() -> dict[str, str]:
+    """Each participant's Counter-Party, or itself if it has none: whom a gate counts."""
+    names = Participant.objects.order_by().values_list("short_name", "counter_party__short_name")
+    return {name: counter_party or name for name, counter_party in names}
 
 
 def settlement_only_meters(day: date) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from settlement.changes import Change, Source, input_changed, run_changed
 from settlement.feeds.catalog.awards import DAM_ENERGY_AWARDS, DAM_MAKE_WHOLE, DAM_PTP_AWARDS
 from settlement.feeds.catalog.metering import LOAD, METER_DATA
 from settlement.feeds.catalog.udg import UDG_READS
+from settlement.feeds.models import Slice
 from settlement.market import clock
 from settlement.market.business_days import BusinessDays
 from settlement.market.models import business_days
@@ -73,8 +74,9 @@ def schedule_day(day: date, backfill: bool = False, market: Market = Market.REAL
 
 
 def day_ended(day: date) -> None:
-    """Its runs fall due whether or not their input comes: the DAM's too, once there is a DAM."""
-    schedule_day(day)
+    """In a market that has had its feeds, its runs fall due whether or not their input comes."""
+    if Slice.objects.filter(feed__in=[METER_DATA.name, LOAD.name]).exists():
+        schedule_day(day)
     if SettlementRun.objects.filter(day=day - clock.DAY, kind=RunKind.DAM).exists():
         schedule_day(day, market=Market.DAY_AHEAD)
 

@@ -70,8 +70,10 @@ class SettlementRun(models.Model):
         return runs.exclude(version=None).order_by("version")
 
     def has(self, result: Result) -> bool:
-        """A run lacks the tables that were declared after it."""
+        """A table that was declared after the run has no rows for it."""
         return result.name in self.result_files
 
     def result(self, result: Result) -> pa.Table:
+        if not self.has(result):
+            return result.table.schema.empty_table()
         return files.read_rows(self.result_files[result.name], result.table.schema)

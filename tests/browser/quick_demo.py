@@ -19,10 +19,10 @@ def thin_history(patch, now):
     def run_times(start, end):
         return [run for run in every_run(start, end) if run > recent or run.minute % 30 < 5]
 
-    def some_duties(report, periods, *rest):
+    def some_duties(watch, report, periods, *rest):
         if report.schedule.urgent:
             periods = [period for period in periods if not week[0] < period.start < week[1]]
-        return every_duty(report, periods, *rest)
+        return every_duty(watch, report, periods, *rest)
 
     patch(sced, "run_times", run_times)
     patch(duties, "_duties", some_duties)

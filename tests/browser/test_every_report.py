@@ -7,7 +7,7 @@ import lxml.html
 
 from postings.catalog import REPORTS
 from postings.formats import FORMATS
-from postings.queries.notices import shares_duties
+from postings.queries.record import shares_duties
 from tests.pages import link, rows
 
 

@@ -134,6 +134,7 @@ def test_it_waits_for_a_whole_summer_naming_the_missing_days(client):
 
 
 def test_the_clock_makes_it_due_on_october_1_by_december_1():
+    market.solar_day()
     open_elapsed(at("23:59", date(2026, 9, 30)))
     assert not Duty.objects.filter(report="four-cp").exists()
     open_elapsed(at("00:01", date(2026, 10, 1)))

@@ -49,7 +49,7 @@ _TABLE = """
 3.2.5(1)(a)-(d), (h) | SCED supply and demand curves | 2-day-sced-curves
 3.2.5(1)(e) | Limits and Output Schedules without a curve | 2-day-output-schedules
 3.2.5(1)(f), (g), (j), (k) | Base Points and output | 2-day-generation-summary
-3.2.5(1)(i) | Real-time Ancillary Service Offers | 2-day-sced-as-offers
+3.2.5(1)(i) | Real-time Ancillary Service Offers | 2-day-sced-as-offers 2-day-sced-as-offers-by-kind
 3.2.5(2) | Actual load | 2-day-load-summary
 3.2.5(3)(a)-(c) | Day-ahead supply and demand curves | 2-day-dam-curves
 3.2.5(3)(d) | Energy cleared | 2-day-dam-cleared

@@ -233,6 +233,39 @@ def test_day_ahead_curves_wait_for_every_kind_of_offer_and_then_sum_them():
     ]
 
 
+def test_day_ahead_supply_leaves_out_a_unit_that_is_out():
+    *available, out = generators(WEST="ABCD")
+    header = (
+        "Resource Name,Resource Type,Resource Status,LSL,HSL,Curve,Min Gen Cost,Awarded Quantity"
+    )
+    rows = [f"{name},,OFF,10,100,10@20 100@40,5,0" for name in available]
+    send(f"{HOUR},{header}", [f"{FIRST_HOUR},{r}" for r in (*rows, f"{out},,OUT,10,500,500@9,5,0")])
+    header = "QSE,SettlementPoint,ID,Side,Curve,Block/Curve,Multi-Hour Block,Award MW"
+    send(f"{HOUR},{header}", [f"{FIRST_HOUR},QD,HB_WEST,1,BID,9@30,V,N,0"])
+    most = {row["Curve"]: row["MW"] for row in export("2-day-dam-curves")}
+    assert most == {"SUPPLY": "300.000", "MIN_ENERGY": "30.000"}
+
+
+def test_real_time_reserve_offers_are_split_by_kind_and_a_thin_kind_takes_another_with_it():
+    owners = {"GEN": "ABCD", "ESR": "ABC", "LR": "ABCD", "CLR": "A"}
+    units = [Unit(f"{kind}_{q}", kind, f"Q{q}") for kind in owners for q in owners[kind]]
+    register(*units)
+    header = "Resource Name,AS Type,Submitted Offer,Extended Offer,Proxy Extension,Award MW,MCPC"
+    offers = [f"{u.name},{service},5@1,5@1,N,0,1" for u in units for service in ("ECRSS", "REGUP")]
+    send(f"{RUN},{header}", [f"{run_cells(NOON)},{offer}" for offer in offers])
+    publish()
+    by_kind = cells(
+        export("2-day-sced-as-offers-by-kind"), "AS Type", "Resource Kind", "MW Offered"
+    )
+    assert by_kind[1::2] == [("ECRSS", "GEN", "20.000"), ("ECRSS", "NCLR", "20.000")]
+    assert column(export("2-day-sced-as-offers"), "MW Offered") == ["0.000", "60.000"] * 2
+    assert posted_files("2-day-sced-as")["2d_Agg_SCED_AS_Offers_ECRSS_GEN-12-JUN-26.csv"] == [
+        "SCED Timestamp,Repeated Hour Flag,MW Offered,ECRSS Offer Price",
+        "06/10/2026 12:00:00,N,0.000,1.00",
+        "06/10/2026 12:00:00,N,20.000,1.00",
+    ]
+
+
 def test_a_resources_day_ahead_row_has_its_awards_and_their_prices():
     day_ahead()
     send(DAM_AS, [f"{FIRST_HOUR},QA,{n},RRSPFR,GAS,5@1,V,N,{n}" for n in (2, 3)])
@@ -334,6 +367,7 @@ def test_a_wrong_schedule_cannot_post_a_disclosure_early(monkeypatch, time_machi
         (None, "declares no ground"),
         (disclosure("3.2.5", 59), "before that protection expires"),
         (aggregate("3.2.5"), "it has no gate"),
+        (aggregate("3.2.5", gated=False), "whose parts it sums"),
     ],
 )
 def test_a_ground_that_does_not_hold_is_refused(monkeypatch, ground, cause):

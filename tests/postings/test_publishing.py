@@ -170,6 +170,8 @@ def test_loading_old_days_opens_those_days_and_none_between():
 
 
 def test_after_downtime_every_interval_and_settlement_is_on_the_due_table():
+    solar_day(date(2026, 6, 1))
+    Duty.objects.all().delete()
     duties.open_elapsed(at("23:20"))
     assert not Duty.objects.exists()
     duties.open_elapsed(at("00:20", date(2026, 6, 11)))

@@ -12,6 +12,8 @@ from pathlib import Path
 import django
 import time_machine
 
+from portal.home import FORMAT_VERSION
+
 
 def fill():
     from django.db import connection
@@ -42,19 +44,17 @@ def fill():
     connection.close()
 
 
-def main():
-    from portal.home import FORMAT_VERSION
-
+def store(fill, name):
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(GRIDPOST_HOME=home, DJANGO_SETTINGS_MODULE="portal.settings")
         os.environ.update(DATABASE_URL="", REDIS_URL="", GRIDPOST_FILES_URL="")
         django.setup()
         fill()
-        archive = Path(__file__).with_name(f"format-{FORMAT_VERSION}.tar.xz")
+        archive = Path(__file__).with_name(f"{name}.tar.xz")
         with tarfile.open(archive, "x:xz") as stored:
-            for name in ("format-version", "gridpost.db", "files"):
-                stored.add(Path(home, name), name)
+            for part in ("format-version", "gridpost.db", "files"):
+                stored.add(Path(home, part), part)
 
 
 if __name__ == "__main__":
-    main()
+    store(fill, f"format-{FORMAT_VERSION}")

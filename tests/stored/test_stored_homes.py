@@ -1,6 +1,7 @@
 """What an earlier release stored opens whole. `making.py` says what these homes hold."""
 
 import shutil
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -42,6 +43,51 @@ def test_a_stored_home_opens_whole_and_goes_on(version, tmp_path):
     portal.command("ingest", tmp_path / "later.csv")
     portal.command("publish")
     assert [row[-4:] for row in export("lmp-by-point")] == ["2.00", "9.00"]
+
+
+WITHDRAW = """
+from django.test import Client
+from portal.accounts.models import User
+from postings.models import Duty, Posting
+import re
+client = Client(SERVER_NAME="localhost")
+client.force_login(User.objects.create_superuser("sam"))
+print("would not have made" in client.get("/admin/").text)
+listing = "/admin/postings/posting/?gates=failed"
+ids = re.findall(r'name="_selected_action" value="(\\d+)"', client.get(listing).text)
+for each in Posting.objects.filter(id__in=ids).order_by("report", "id"):
+    print(each.report, each.run.kind if each.run else each.version)
+client.post(listing, {"action": "withdraw", "_selected_action": ids, "reason": "Gates"})
+print("would not have made" in client.get("/admin/").text)
+print(Duty.objects.filter(day="2026-06-09", report="price-adders-by-interval").count())
+"""
+
+
+def test_an_upgrade_lists_the_postings_that_gave_figures_away_for_staff_to_withdraw(tmp_path):
+    portal = Portal(tmp_path / "home")
+    shutil.unpack_archive(Path(__file__).with_name("format-1-leaks.tar.xz"), portal.home)
+    portal.put_clock_back(datetime.now(UTC) - at(day=DAY + timedelta(days=11)))
+
+    assert (
+        "generation-totals: today's gates would not have posted 2"
+        in portal.command("publish").stderr
+    )
+    assert (portal.home / "format-version").read_text() == f"{FORMAT_VERSION}\n"
+    assert portal.command("shell", "--no-imports", "-c", WITHDRAW).stdout.splitlines() == [
+        "True",
+        "2-day-sced-curves 2",
+        "generation-totals INITIAL",
+        "generation-totals FINAL",
+        "sog-injection 2",
+        "wsl-totals FINAL",
+        "False",
+        "0",  # The interval that the run at 23:55 had made due.
+    ]
+    assert (
+        "will be posted on 2026-08-09"
+        in portal.command("export", "aml-totals", "--day", DAY).stderr
+    )
+    assert "came out the same" in portal.command("settle", DAY, "--repeat", "FINAL").stdout
 
 
 @pytest.mark.django_db

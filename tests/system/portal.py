@@ -55,6 +55,16 @@ class Portal:
         own["DJANGO_SETTINGS_MODULE"] = "portal.settings"
         return {**os.environ, **own, **self.settings}
 
+    def put_clock_back(self, by):
+        """For every process that is started from now on."""
+        folder = self.home.with_suffix(".clock")
+        folder.mkdir(exist_ok=True)
+        (folder / "sitecustomize.py").write_text(
+            "import time, time_machine\n"
+            f"time_machine.travel(time.time() - {by.total_seconds()}).start()\n"
+        )
+        self.settings["PYTHONPATH"] = str(folder)
+
     def command(self, *words, check=True):
         words = [self.program, *map(str, words)]
         done = subprocess.run(words, env=self.environment, capture_output=True, text=True)

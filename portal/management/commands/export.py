@@ -11,15 +11,14 @@ from postings.areas import STAFF
 from postings.catalog import REPORTS
 from postings.formats import csv_file
 from postings.queries.filters import RowQuery
-from postings.queries.notices import Absence, notices, why_empty
+from postings.queries.no_rows import why_empty
+from postings.queries.notices import Absence, notices
 from postings.queries.rows import Rows
 from settlement.registry.models import Participant
 
 
 class Command(HomeCommand):
-    help = (
-        "Print a day's current rows as CSV. Periods without rows are explained on standard error."
-    )
+    help = "Print a day's current rows as CSV. Standard error says what is absent or incomplete."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("report", choices=REPORTS, metavar="REPORT")
@@ -44,6 +43,7 @@ class Command(HomeCommand):
         except BrokenPipeError:  # The reader, such as `head`, has had enough.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return
-        absent = [notice for notice in notices(query) if notice.state != Absence.NOT_YET_DUE]
-        for notice in absent or ([] if rows.any_posted else [why_empty(query, any_posted=False)]):
+        found = notices(rows)
+        absent = [notice for notice in found if notice.state != Absence.NOT_YET_DUE]
+        for notice in absent or ([] if rows.any_posted else [why_empty(rows, found)]):
             self.note(notice)

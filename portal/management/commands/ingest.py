@@ -23,7 +23,8 @@ class Command(HomeCommand):
         parser.add_argument(
             "--backfill",
             action="store_true",
-            help="Date first postings as they would have been, and mark them as back-filled.",
+            help="Date first postings as they would have been, if they fell due before this portal"
+            " began to watch their report, and mark them as back-filled.",
         )
         parser.add_argument(
             "--check", action="store_true", help="Say what would happen, and take nothing."

@@ -1,4 +1,4 @@
-"""Parts summed by Disclosure Area into rows, with the contributors that the area gate needs."""
+"""Parts summed by Disclosure Area into rows, with the marks that the gates need."""
 
 from collections.abc import Collection, Iterable, Sequence
 
@@ -19,7 +19,7 @@ def curve_rows(
     span: Span, time: str, parts: Iterable[Part], demand: Collection[str] = ()
 ) -> Figures:
     """`time`, aggregate, area, step, mw and price. The aggregates in `demand` sum bids."""
-    offers, contributors = gathered(parts)
+    offers, marks = gathered(parts)
     keys = sorted(offers)
     summed = [(demand_curve if key[1] in demand else supply_curve)(offers[key]) for key in keys]
     lengths = [len(each.mw) for each in summed]
@@ -33,7 +33,7 @@ def curve_rows(
         "mw": decimals(_joined([each.mw for each in summed]), MW_PLACES),
         "price": decimals(_joined([each.price for each in summed]), PRICE_PLACES),
     }
-    return span.figures(pa.table(rows), contributors)
+    return span.figures(pa.table(rows), marks)
 
 
 def _joined(arrays: list[np.ndarray]) -> np.ndarray:
@@ -42,10 +42,10 @@ def _joined(arrays: list[np.ndarray]) -> np.ndarray:
 
 def total_rows(span: Span, time: str, parts: Iterable[Part]) -> Figures:
     """`time`, aggregate, area and mw."""
-    values, contributors = gathered(parts)
+    values, marks = gathered(parts)
     totals = [(*key, sum(each, ZERO)) for key, each in values.items()]
     rows = pd.DataFrame(totals, columns=[time, "aggregate", "area", "mw"])
-    return span.figures(rows, contributors)
+    return span.figures(rows, marks)
 
 
 def total_cells(
@@ -57,10 +57,10 @@ def total_cells(
     areas: Sequence[str] = (SYSTEM, *AREAS),
 ) -> Figures:
     """`time`, area and a column for each aggregate. A sum of nothing is zero."""
-    values, contributors = gathered(parts)
+    values, marks = gathered(parts)
     totals = [
         (moment, area, *(sum(values.get((moment, each, area), ()), ZERO) for each in aggregates))
         for moment in moments.unique().to_pylist()
         for area in areas
     ]
-    return span.figures(pd.DataFrame(totals, columns=[time, "area", *aggregates]), contributors)
+    return span.figures(pd.DataFrame(totals, columns=[time, "area", *aggregates]), marks)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from settlement.feeds.catalog import dam_offers as feeds
 from settlement.feeds.catalog.sced_offers import LOAD_RESOURCES
@@ -19,6 +20,7 @@ from settlement.tables.frames import tuples
 CURVES = SUPPLY, MIN_ENERGY, DEMAND = ("SUPPLY", "MIN_ENERGY", "DEMAND")
 PTP = "PTP"
 CLEARED = ("bids", "offers", "esr_bids", "esr_offers", "load_bids", "three_part_offers")
+_OUT = pa.array(["OUT", "OUTL"])
 _WHOSE = ("hour", "area", "qse")
 
 
@@ -28,7 +30,9 @@ def _energy_feeds(span: Span) -> tuple[pa.Table, pa.Table]:
 
 
 def energy_curves(span: Span) -> Figures:
+    """Of what is available to the DAM (3.2.5(3)(a)), so not of a Resource that is out."""
     resources, offers = _energy_feeds(span)
+    resources = resources.filter(pc.invert(pc.is_in(pc.utf8_upper(resources["status"]), _OUT)))
 
     def parts() -> Iterator[Part]:
         for hour, area, qse, kind, curve, lsl, cost in tuples(

@@ -1,12 +1,14 @@
 """Two days on: each SCED run's curves and totals, summed across Resources (3.2.5(1), (2))."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from settlement.feeds.catalog.resource_records import DC_TIE_FLOWS
 from settlement.feeds.catalog.sced_offers import LOAD_RESOURCES, SCED_AS_OFFERS, SCED_RESOURCES
 from settlement.feeds.curve_cells import parsed
+from settlement.figures import storage
 from settlement.figures.disclosures.aggregates import curve_rows, total_cells
 from settlement.figures.inputs import Figures
 from settlement.figures.owners import with_owners
@@ -14,11 +16,23 @@ from settlement.figures.span import Span
 from settlement.formulas.curves import Limited, block
 from settlement.formulas.disclosure import NO_AREA, SYSTEM, Part
 from settlement.registry.kinds import ResourceType
+from settlement.tables.common import SERVICES
 from settlement.tables.frames import tuples
 
 RUN = "run_time"
 TECHNOLOGIES = NON_IRR, WIND, PVGR, ESR, CLR = ("NON_IRR", "WIND", "PVGR", "ESR", "CLR")
 SUMMARY = ("non_irr", "wind", "pvgr", "remaining", "output", "esr", "charging", "discharging")
+# The two parts of "remaining", which other columns can tell apart.
+ESR_REMAINING, GEN_REMAINING = "esr_remaining", "gen_remaining"
+KINDS = {
+    ResourceType.GEN: "GEN",
+    ResourceType.ESR: "ESR",
+    ResourceType.CLR: "CLR",
+    ResourceType.ALR: "CLR",
+    ResourceType.LR: "NCLR",
+}
+"""The kinds of Resource whose RRS and ECRS offers are posted apart (3.2.5(1)(i))."""
+SPLIT_SERVICES = tuple(name for name in SERVICES if name.startswith(("RRS", "ECRS")))
 SCHEDULES = ("lsl", "hsl", "schedule")
 _SUPPLIERS = (ResourceType.GEN, ResourceType.ESR)
 _DISPATCH = ("technology", "submitted", "mitigated", "base_point", "output")
@@ -47,22 +61,48 @@ def energy_curves(span: Span) -> Figures:
         )
         if offered and used
     )
-    return curve_rows(span, RUN, parts, demand=[CLR])
+    return _with_charging(span, curve_rows(span, RUN, parts, demand=[CLR]))
+
+
+def _with_charging(span: Span, figures: Figures) -> Figures:
+    figures.evidence[span.start] = storage.as_known(span)
+    return figures
 
 
 def service_curves(span: Span) -> Figures:
+    """Of all Resources together."""
+    figures = _service_curves(span, SERVICES)
+    figures.rows = figures.rows.filter(pc.equal(figures.rows["area"], SYSTEM))
+    return figures
+
+
+def service_curves_by_kind(span: Span) -> Figures:
+    figures = _service_curves(span, SPLIT_SERVICES)
+    figures.rows = figures.rows.filter(pc.not_equal(figures.rows["area"], SYSTEM))
+    return figures
+
+
+def _service_curves(span: Span, services: Collection[str]) -> Figures:
+    """A kind stands where an area would, since the total less the others gives it away alike."""
     rows = with_owners(span.rows(SCED_AS_OFFERS, "extended"), span.inputs)
+    offers = tuples(rows, RUN, "qse", "kind", "service", "extended")
     parts = (
-        Part(run, service, NO_AREA, qse, block(*each))
-        for run, qse, service, offer in tuples(rows, RUN, "qse", "service", "extended")
+        Part(run, service, _kind(kind, service), qse, block(*each))
+        for run, qse, kind, service, offer in offers
+        if service in services
         for each in parsed(offer)
+        if each[0]
     )
     return curve_rows(span, RUN, parts)
 
 
+def _kind(kind: ResourceType, service: str) -> str:
+    return KINDS.get(kind, NO_AREA) if service in SPLIT_SERVICES else NO_AREA
+
+
 def generation_summary(span: Span) -> Figures:
     rows = _resources(span, *_DISPATCH)
-    return total_cells(span, RUN, _dispatch_parts(rows), SUMMARY, rows[RUN])
+    return _with_charging(span, total_cells(span, RUN, _dispatch_parts(rows), SUMMARY, rows[RUN]))
 
 
 def _dispatch_parts(rows: pa.Table) -> Iterator[Part]:
@@ -73,6 +113,9 @@ def _dispatch_parts(rows: pa.Table) -> Iterator[Part]:
         # A Resource at zero hides no one else's figure, so it does not count for the gate.
         if base_point:
             yield Part(run, group, area, qse, base_point)
+        if base_point and group == "remaining":
+            part = ESR_REMAINING if kind == ResourceType.ESR else GEN_REMAINING
+            yield Part(run, part, area, qse, base_point)
         if base_point and kind == ResourceType.ESR:
             yield Part(run, "charging" if base_point < 0 else "discharging", area, qse, base_point)
         if output and kind == ResourceType.GEN:

@@ -90,6 +90,7 @@ def test_a_sced_run_that_comes_after_its_deadline_is_a_miss(now, mailoutbox):
 
 def test_an_outage_gives_one_mail_with_every_interval_in_it(now, mailoutbox):
     assert tasks.mail_misses.name in [beat["task"] for beat in app.conf.beat_schedule.values()]
+    market.bus_lmps({at("11:00"): {"BUS": 1}})
     tasks.mail_misses()
     now.move_to(at("18:14"))
     tasks.mail_misses()

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 import time_machine
 
@@ -5,7 +7,7 @@ from postings.due import duties
 from postings.models import Duty
 from settlement.market.models import ConfirmedGap
 from tests import market
-from tests.market import QSES, Unit, at, moments, publish, user
+from tests.market import DAY, QSES, Unit, at, moments, publish, user
 from tests.pages import open_page, texts, words
 
 pytestmark = pytest.mark.django_db
@@ -79,6 +81,8 @@ def test_a_missing_period_is_not_forgotten_when_it_leaves_the_window(client):
 
 
 def test_periods_are_missed_even_while_beat_is_down(client):
+    market.register(*UNITS)
+    market.telemetry({at(day=DAY - timedelta(days=9)): {"WORKSQA": 1}})
     duties.open_elapsed(at("00:00"))
     found = status(client, "sog-injection", at("01:01"))
     assert [found[name] for name in COUNTS] == [4, 0, 0, 0, 3, 1]

@@ -74,9 +74,8 @@ def test_injection_integrates_each_sample_for_at_most_five_minutes(units):
         for n, samples in enumerate(units)
         for s, mw in samples.items()
     )
-    rows = injection.net_injection(samples).query("interval == @START")
-    found = list(zip(rows["net_injection_mw"], rows["qse_count"], strict=True))
-    assert found == ([(total, len(live))] if live else [])
+    rows = injection.injection_parts(samples).query("interval == @START")
+    assert (sum(rows["net_injection_mw"]), set(rows["qse"])) == (total, live)
 
 
 BUSES = st.lists(

@@ -118,8 +118,8 @@ def test_five_esrs_of_10_mw_are_posted_with_the_small_ones_counted_in():
     ],
     ids=["four ESRs", "the fifth is 9.9 MW", "the fifth drew nothing", "two QSEs"],
 )
-def test_a_failed_wsl_gate_withholds_aml_too_but_never_generation(market):
-    assert totals(**market) == ("100.000", None, None)
+def test_a_failed_wsl_gate_withholds_generation_and_aml_too(market):
+    assert totals(**market) == (None, None, None)
 
 
 def test_three_qses_are_enough():
@@ -130,6 +130,6 @@ def test_aml_is_posted_when_no_esr_drew_wsl():
     assert totals([10], idle=1) == ("100.000", "100.000", None)
 
 
-def test_staff_can_stop_the_gate_from_withholding_aml():
+def test_staff_can_stop_the_gate_from_withholding_generation_and_aml():
     ParameterValue.objects.create(parameter="wsl-gates-aml", first_day=DAY, value=0)
     assert totals([10]) == ("100.000", "99.000", None)

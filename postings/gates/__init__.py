@@ -1,0 +1,1 @@
+"""Confidentiality. `publish` has every period of every aggregate judged here, every time."""
