@@ -1,9 +1,10 @@
 """The Celery app: two queues, so that a settlement run never holds up a real-time posting."""
 
 import os
+import time
 from typing import Any
 
-from celery import Celery, signals
+from celery import Celery, Task, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 # Django's checks would import every view into each worker.
@@ -17,6 +18,7 @@ _TASKS = [
     ("postings.tasks.watch_clock", REAL_TIME, 5),
     ("postings.tasks.take_inbox", REAL_TIME, 2),
     ("postings.tasks.publish_backlog", BACKLOG, 5),
+    ("postings.tasks.take_history", BACKLOG, 5),
     ("postings.tasks.settle_due", BACKLOG, 10),
     ("postings.tasks.review_postings", BACKLOG, 60),
     ("postings.tasks.compact", BACKLOG, 60),
@@ -29,7 +31,37 @@ _TASKS = [
     ("portal.accounts.tasks.clear_sessions", BACKLOG, 3600),
 ]
 
-app = Celery("gridpost", include=sorted({task.rpartition(".")[0] for task, _, _ in _TASKS}))
+_QUEUE_OF = {task: queue for task, queue, _ in _TASKS}
+_LAPSE = {REAL_TIME: 120, BACKLOG: None}
+_SENT_AT = "gridpost_sent_at"
+
+
+class Sweep(Task):
+    """A task does whatever is due, so one run answers every message sent before it began.
+
+    Passing over those gives each task of the backlog its turn, however long the others take.
+    """
+
+    began_at = 0.0
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        sent_at = (self.request.headers or {}).get(_SENT_AT)
+        if sent_at and sent_at < self.began_at <= time.time():
+            return None
+        self.began_at = time.time()
+        return super().__call__(*args, **kwargs)
+
+
+@signals.before_task_publish.connect
+def _stamp(sender: str, headers: dict[str, Any], **_: Any) -> None:
+    # Not real-time tasks, which a sender's slow clock must never hold up.
+    if _QUEUE_OF.get(sender) == BACKLOG:
+        headers[_SENT_AT] = time.time()
+
+
+app = Celery(
+    "gridpost", task_cls=Sweep, include=sorted({task.rpartition(".")[0] for task, _, _ in _TASKS})
+)
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(
     task_ignore_result=True,
@@ -38,11 +70,11 @@ app.conf.update(
     worker_enable_remote_control=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    task_routes={task: {"queue": queue} for task, queue, _ in _TASKS},
+    task_routes={task: {"queue": queue} for task, queue in _QUEUE_OF.items()},
     beat_schedule={
-        # Beats that pile up behind a long task lapse: a later one does the same work.
-        task: {"task": task, "schedule": every, "options": {"expires": 120}}
-        for task, _, every in _TASKS
+        # The real-time queue's beats lapse if they pile up: a later one does the same work.
+        task: {"task": task, "schedule": every, "options": {"expires": _LAPSE[queue]}}
+        for task, queue, every in _TASKS
         if every
     },
 )

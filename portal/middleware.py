@@ -1,5 +1,6 @@
 from collections.abc import Callable
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 
 View = Callable[[HttpRequest], HttpResponseBase]
@@ -12,5 +13,16 @@ def private_by_default(get_response: View) -> View:
         response = get_response(request)
         response.setdefault("Cache-Control", "private, no-store")
         return response
+
+    return middleware
+
+
+def probes_by_any_name(get_response: View) -> View:
+    """A load balancer asks by IP address, which is not among the site's names."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if request.path_info == "/healthz":
+            request.META["HTTP_HOST"] = settings.ALLOWED_HOSTS[0].lstrip(".").replace("*", "probe")
+        return get_response(request)
 
     return middleware

@@ -11,7 +11,7 @@ from postings.catalog import REPORTS
 from postings.due import duties
 from postings.gates import review
 from postings.schedules.base import EachSCEDRun
-from settlement.feeds import inbox
+from settlement.feeds.inbox import taking as inbox
 from settlement.runs import running
 
 logger = logging.getLogger(__name__)
@@ -27,10 +27,12 @@ def publish_prompt() -> None:
 
 @shared_task
 def publish_backlog() -> None:
-    """Loaded history comes after what has a deadline, and its many SCED runs last of all."""
-    backlog, until = building.ready().filter(prompt=False), timezone.now() + _STINT
+    """What can still meet its deadline comes first, and history's many SCED runs last of all."""
+    now = timezone.now()
+    backlog, until = building.ready().filter(prompt=False), now + _STINT
     each_run = [slug for slug, each in REPORTS.items() if isinstance(each.schedule, EachSCEDRun)]
-    for part in (backlog.filter(backfill=False), backlog.exclude(report__in=each_run), backlog):
+    others = backlog.exclude(report__in=each_run)
+    for part in (backlog.filter(deadline__gte=now), others.exclude(run=None), others, backlog):
         if timezone.now() < until:
             building.publish_due(part, until)
     if backlog.exists():
@@ -45,13 +47,22 @@ def watch_clock() -> None:
 
 @shared_task
 def take_inbox() -> None:
-    for receipt in inbox.take_inbox():
+    for receipt in inbox.take_live():
         logger.info("Inbox: %s", receipt)
 
 
 @shared_task
+def take_history() -> None:
+    receipts = inbox.take_history(timezone.now() + _STINT)
+    for receipt in receipts:
+        logger.info("Inbox: %s", receipt)
+    if receipts:
+        take_history.delay()
+
+
+@shared_task
 def settle_due() -> None:
-    for run in running.settle_due():
+    for run in running.settle_due(timezone.now() + _STINT):
         logger.info("%s: %s", run, run.state)
 
 

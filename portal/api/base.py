@@ -28,6 +28,11 @@ def whole_number(request: Request, name: str, default: int, bounds: Sequence[int
     return bounded(name, request.query_params.get(name) or str(default), bounds)
 
 
+def client_left(request: Request) -> bool:
+    """For long work to stop by. Only the gateway can tell."""
+    return getattr(request, "scope", {}).get("client_left", bool)()
+
+
 def origin(request: Request) -> str:
     return request.build_absolute_uri("/").removesuffix("/")
 

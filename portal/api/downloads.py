@@ -74,6 +74,7 @@ def blocks(path: Path, span: range) -> Iterator[bytes]:
 def _content(request: Any, posting: Posting, resumable: bool) -> HttpResponseBase:
     path = files.local_path(posting.zip_file)
     size = path.stat().st_size
+    resumable = resumable and request.method == "GET"  # RFC 9110, 14.2.
     part = _part(request.headers.get("Range", ""), size) if resumable else None
     if part is not None and not part:
         refusal = {"detail": f"Range: the file has only {size} bytes"}

@@ -14,6 +14,7 @@ from portal.api.errors import ErrorSerializer
 from portal.api.limits import caller
 from portal.api.listeners import HUB, Listener, news_for
 from portal.api.postings import AFTER, REPORT, slugs_asked
+from portal.gateway.capacity import capacity
 from postings.models import Ledger
 from postings.queries.filters import LARGEST_ID, bounded, check_names
 
@@ -85,5 +86,5 @@ def _check_room(name: str) -> None:
     counts = HUB.open_by_caller()
     if counts[name] >= settings.STREAMS_PER_CALLER:
         raise Throttled(_RETRY_SECONDS, f"You have {counts[name]} streams open, which is the most.")
-    if counts.total() >= settings.STREAMS_PER_PROCESS:
+    if counts.total() >= capacity().streams:
         raise Throttled(_RETRY_SECONDS, "The server has as many streams open as it allows.")

@@ -1,6 +1,8 @@
 """A report's rows: JSON a page at a time, and every other format as one stream."""
 
-from itertools import chain
+from collections.abc import Iterator
+from itertools import islice
+from typing import TypeVar
 
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
@@ -9,7 +11,7 @@ from rest_framework import serializers
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 
-from portal.api.base import FileView, same_url, whole_number
+from portal.api.base import FileView, client_left, same_url, whole_number
 from portal.api.downloads import rows_file
 from portal.api.errors import ErrorSerializer
 from portal.api.notice_headers import notice_headers
@@ -31,6 +33,8 @@ from settlement.market import clock
 
 _PAGE_SIZE, _LARGEST_PAGE = 10_000, 100_000
 _FORMAT_NAMES = ["json", *FORMATS]
+
+Item = TypeVar("Item")
 
 
 class NoticeSerializer(serializers.Serializer):
@@ -95,7 +99,7 @@ class ReportRows(FileView):
         if name == "json":
             return _page(request, rows, added)
         absent = notices(rows)
-        return rows_file(request, rows, absent, lambda: _stream(rows, absent, name, added))
+        return rows_file(request, rows, absent, lambda: _stream(request, rows, absent, name, added))
 
 
 def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
@@ -116,20 +120,34 @@ def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
 
 
 def _stream(
-    rows: Rows, absent: list[Notice], name: str, added: UtcColumns
-) -> StreamingHttpResponse:
+    request: Request, rows: Rows, absent: list[Notice], name: str, added: UtcColumns
+) -> HttpResponseBase:
     query, batches = rows.query, rows.batches()
     # Start the work before the status is sent, so that an early fault is an error, not a stub.
-    first = [batch] if (batch := next(batches, None)) is not None else []
-    columns = (*rows.columns, *added.columns)
-    chunks = FORMATS[name].write(added.report, columns, map(added.to, chain(first, batches)))
+    first = list(islice(batches, 1))
     headers = notice_headers([*absent, *(unmatched(rows, first[0]) if first else [])])
+    if not first:
+        headers["Gridpost-Empty"] = why_empty(rows, absent).state
+    columns = (*rows.columns, *added.columns)
+    chunks = FORMATS[name].write(added.report, columns, map(added.to, _led_by(first, batches)))
+    # Rows take more memory than their text, so the first batch does not wait as rows.
+    made = [b""]
+    while first or not any(made):
+        if client_left(request):
+            return HttpResponse(status=503)
+        made.append(next(chunks))
+    made = [b"".join(made)]
     response = StreamingHttpResponse(
-        chain([next(chunks)], chunks), content_type=FORMATS[name].content_type, headers=headers
+        _led_by(made, chunks), content_type=FORMATS[name].content_type, headers=headers
     )
     day = f"-{clock.operating_day(query.start)}" if query.start else ""
     disposition = content_disposition_header(True, f"{query.report.slug}{day}.{name}")
     response["Content-Disposition"] = disposition or ""
-    if not first:
-        response["Gridpost-Empty"] = why_empty(rows, absent).state
     return response
+
+
+def _led_by(first: list[Item], rest: Iterator[Item]) -> Iterator[Item]:
+    """Empties `first`, so that it is not kept for as long as the download lasts."""
+    while first:
+        yield first.pop(0)
+    yield from rest

@@ -4,7 +4,6 @@ from portal.settings.base import env
 
 RATE_LIMIT = env.float("GRIDPOST_RATE_LIMIT", default=50)
 RATE_BURST = env.int("GRIDPOST_RATE_BURST", default=3000)
-# Each stream is an open socket, and a process is commonly allowed 1,024 files.
 STREAMS_PER_PROCESS = env.int("GRIDPOST_STREAMS_PER_PROCESS", default=750)
 STREAMS_PER_CALLER = env.int("GRIDPOST_STREAMS_PER_CALLER", default=250)
 MIS_DAYS = env.int("GRIDPOST_MIS_DAYS", default=0)

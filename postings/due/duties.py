@@ -2,47 +2,45 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, QuerySet, Value
+from django.db.models import F, Q, QuerySet, Value
 from django.db.models.functions import Least
 from django.dispatch import receiver
 from django.utils import timezone
 
 from postings.catalog import BUNDLE_OF, REPORTS
 from postings.due.queueing import wake_worker
+from postings.due.reach import reach
 from postings.due.watch import Watch, since_live
 from postings.models import Duty, Ledger
 from postings.report import Report
 from postings.retention import EXPIRED
 from postings.schedules.base import EachInterval, EachSCEDRun, Period, Schedule
-from settlement.changes import Change, Source, input_changed
+from settlement.changes import LIVE_FOR, Change, Source, input_changed
 from settlement.feeds.arrivals import only_leads_in
 from settlement.market import clock
 from settlement.runs.calendar import day_ended
 
-# Input for a longer span is a load of history, and must not hold up the live market.
-_PROMPT_SPAN = timedelta(hours=2)
-
 
 @receiver(input_changed)
 def _input_changed(change: Change, **_: Any) -> None:
-    prompt = bool(change.start and change.end and change.end - change.start <= _PROMPT_SPAN)
+    prompt = _is_live(change)
     # Reports on one schedule are marked together, so that a SCED run costs few queries.
-    slugs_on: dict[Schedule, list[str]] = defaultdict(list)
+    slugs_on: dict[tuple[Schedule, Q], list[str]] = defaultdict(list)
     opened: list[Duty] = []
     watch, leads_in = Watch(), cache(partial(only_leads_in, change))
     for report in REPORTS.values():
         if any(feed.name == change.source for feed in report.started_by):
             watch.begin(report)
-        if not _bears_on(change, report):
+        if (part := reach(change, report)) is None:
             continue
         too_recent = change.start and report.schedule.too_recent(change.start)
         if report.schedule.restates_the_past and not too_recent:
-            slugs_on[report.schedule].append(report.slug)
+            slugs_on[report.schedule, part].append(report.slug)
         periods = _shown_by(change, report) if watch.owes(report) else []
         if periods and isinstance(report.schedule, EachInterval) and leads_in():
             periods = periods[1:]
@@ -50,13 +48,19 @@ def _input_changed(change: Change, **_: Any) -> None:
             starts = [period.start for period in periods]
             _mark(Duty.objects.filter(report=report.slug, period_start__in=starts), prompt=False)
         opened += _duties(watch, report, periods, prompt, change.backfill)
-    for schedule, slugs in slugs_on.items():
-        duties = _touched(change, schedule).filter(report__in=slugs)
+    for (schedule, part), slugs in slugs_on.items():
+        duties = _touched(change, schedule).filter(part, report__in=slugs)
         if not change.opens:  # Only its own input brings back a period that retention removed.
             duties = duties.exclude(EXPIRED)
         _mark(duties, prompt=prompt and schedule.urgent, early=schedule.may_be_early)
     Duty.objects.bulk_create(opened, ignore_conflicts=True)
     wake_worker(prompt)
+
+
+def _is_live(change: Change) -> bool:
+    if not (change.opens and change.start and change.end):
+        return False
+    return max(change.end - change.start, timezone.now() - change.end) <= LIVE_FOR
 
 
 def _touched(change: Change, schedule: Schedule) -> QuerySet[Duty]:
@@ -72,7 +76,8 @@ def _touched(change: Change, schedule: Schedule) -> QuerySet[Duty]:
 def _shown_by(change: Change, report: Report) -> list[Period]:
     schedule = report.schedule
     if schedule.once_live and report.inputs and change.source == report.inputs[0].name:
-        return schedule.shown_by(change) if change.opens or not change.start else []
+        undated = not report.inputs[0].table.time
+        return schedule.shown_by(change) if change.opens or undated else []
     if not schedule.restates_the_past and change.source not in (Source.RULES, Source.PARTIES):
         return since_live(report, schedule.shown_by(change))
     if not schedule.once_live:
@@ -80,14 +85,6 @@ def _shown_by(change: Change, report: Report) -> list[Period]:
     # No clock says when SCED runs, so a run that any feed names is due from every live one.
     each_run = change.source == Source.SCED_RUNS and isinstance(schedule, EachSCEDRun)
     return since_live(report, schedule.shown_by(change)) if each_run else []
-
-
-def _bears_on(change: Change, report: Report) -> bool:
-    if change.source == Source.SCED_RUNS:
-        return report.from_sced
-    if change.source == Source.PARTIES:
-        return report.sums is not None
-    return change.source == Source.RULES or any(f.name == change.source for f in report.inputs)
 
 
 def _mark(duties: QuerySet[Duty], prompt: bool, early: bool = False) -> None:
@@ -138,7 +135,7 @@ def open_elapsed(now: datetime) -> None:
         ledger.watched_since, watch = ledger.watched_since or since, Watch()
         for report in filter(watch.owes, REPORTS.values()):
             periods = since_live(report, report.schedule.elapsed(since, now))
-            duties = _duties(watch, report, periods, now - since <= _PROMPT_SPAN)
+            duties = _duties(watch, report, periods, now - since <= LIVE_FOR)
             Duty.objects.bulk_create(duties, ignore_conflicts=True)
         for day in clock.days_between(clock.operating_day(since), clock.operating_day(now))[:-1]:
             day_ended(day)

@@ -1,4 +1,7 @@
-"""The file formats. Each writer turns batches of a report's rows into a stream of bytes."""
+"""The file formats. Each writer turns batches of a report's rows into a stream of bytes.
+
+A slow reader leaves a writer waiting between two chunks, so none keeps a batch while it waits.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass

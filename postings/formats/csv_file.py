@@ -1,6 +1,7 @@
 """CSV as ERCOT writes it: quoted only where it must be."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -17,17 +18,20 @@ def write(
     report: Report, columns: Sequence[Column], batches: Iterable[pa.Table]
 ) -> Iterator[bytes]:
     yield (",".join(column.header for column in columns) + "\n").encode()
-    for rows in filter(len, batches):
-        pieces: list[pa.Array | str] = []
-        for column in columns[:-1]:
-            if rows[column.field].null_count < len(rows):
-                pieces.append(_cells(rows, column))
-            elif pieces and isinstance(pieces[-1], str):  # Such as a curve's unused points.
-                pieces[-1] += ","
-            else:
-                pieces.append("")
-        last = pc.binary_join_element_wise(_cells(rows, columns[-1]), "", "\n")
-        yield cells.joined([*pieces, last], ",")
+    yield from map(partial(_lines, columns), filter(len, batches))
+
+
+def _lines(columns: Sequence[Column], rows: pa.Table) -> bytes:
+    pieces: list[pa.Array | str] = []
+    for column in columns[:-1]:
+        if rows[column.field].null_count < len(rows):
+            pieces.append(_cells(rows, column))
+        elif pieces and isinstance(pieces[-1], str):  # Such as a curve's unused points.
+            pieces[-1] += ","
+        else:
+            pieces.append("")
+    last = pc.binary_join_element_wise(_cells(rows, columns[-1]), "", "\n")
+    return cells.joined([*pieces, last], ",")
 
 
 def as_posted(report: Report, layout: Sequence[Column], *batches: pa.Table) -> bytes:

@@ -19,6 +19,7 @@ def write(
     with pq.ParquetWriter(buffer, schema, compression="zstd") as writer:
         for rows in batches:
             writer.write_table(cells.typed_table(rows, columns))
+            del rows
             yield _drained(buffer)
     yield _drained(buffer)
 

@@ -1,18 +1,27 @@
-"""A workbook of one sheet. Text is written as text, so a name is never run as a formula."""
+"""A report's rows as a workbook. A large one is written by a process of its own."""
 
+import json
+import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from contextlib import suppress
+from functools import partial
+from typing import IO
 
 import pyarrow as pa
-import xlsxwriter
 
-from postings.formats import cells
+from postings.formats import cells, workbook
 from postings.report import Report
 from settlement.tables.columns import Column, Kind
 
 MAX_ROWS = 1_048_575
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = 1 << 18
+_BATCH_ROWS = 10_000
+# More would hold up this process's other threads for longer than a new one takes to start.
+_FEW_CELLS = 20_000
+_WAIT_SECONDS = 0.1
 
 
 class TooManyRows(ValueError):
@@ -22,46 +31,50 @@ class TooManyRows(ValueError):
 def write(
     report: Report, columns: Sequence[Column], batches: Iterable[pa.Table]
 ) -> Iterator[bytes]:
-    kept: list[pa.Table] = []
-    for rows in batches:
-        kept.append(rows)
-        if sum(map(len, kept)) > MAX_ROWS:
-            raise TooManyRows(
-                f"a sheet holds {MAX_ROWS:,} rows; ask for fewer, or for CSV or Parquet"
-            )
-    with tempfile.TemporaryFile() as file:
-        options = {"constant_memory": True, "remove_timezone": True}
-        with xlsxwriter.Workbook(file, options) as workbook:
-            _fill(workbook, report, columns, kept)
+    """Its chunks are empty until the workbook is whole, so that the caller can give up."""
+    widths = (max(len(column.header) + 2, 20 if _is_wide(column) else 12) for column in columns)
+    described = zip((c.header for c in columns), widths, map(_number_format, columns), strict=True)
+    layout = {"name": report.slug[:31], "columns": list(described)}
+    schema = cells.typed_table(report.table.schema.empty_table(), columns).schema
+    count = 0
+    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as file:
+        with pa.ipc.new_stream(
+            source, schema.with_metadata({"layout": json.dumps(layout)})
+        ) as kept:
+            for size in map(partial(_keep, kept, columns), batches):
+                if (count := count + size) > MAX_ROWS:
+                    cause = f"a sheet holds {MAX_ROWS:,} rows; ask for fewer, or for CSV or Parquet"
+                    raise TooManyRows(cause)
+                yield b""
+        source.seek(0)
+        if count * len(columns) <= _FEW_CELLS:
+            workbook.write(file, layout, pa.ipc.open_stream(source))
+        else:
+            yield from _written_apart(source, file)
         file.seek(0)
-        while chunk := file.read(_CHUNK_BYTES):
-            yield chunk
+        yield from iter(partial(file.read, _CHUNK_BYTES), b"")
 
 
-def _fill(
-    workbook: Any, report: Report, columns: Sequence[Column], batches: list[pa.Table]
-) -> None:
-    sheet = workbook.add_worksheet(report.slug[:31])
-    sheet.freeze_panes(1, 0)
-    bold = workbook.add_format({"bold": True})
-    styles = [workbook.add_format({"num_format": _number_format(column)}) for column in columns]
-    for at, column in enumerate(columns):
-        sheet.set_column(at, at, max(len(column.header) + 2, 20 if _is_wide(column) else 12))
-        sheet.write_string(0, at, column.header, bold)
-    records = (record for rows in batches for record in _records(rows, columns))
-    for line, record in enumerate(records, start=1):
-        for at, value in enumerate(record.values()):
-            if isinstance(value, bool):
-                sheet.write_string(line, at, "Y" if value else "N")
-            elif isinstance(value, str):
-                sheet.write_string(line, at, value)
-            elif value is not None:
-                sheet.write(line, at, value, styles[at])
+def _keep(kept: pa.RecordBatchStreamWriter, columns: Sequence[Column], rows: pa.Table) -> int:
+    kept.write_table(cells.typed_table(rows, columns), _BATCH_ROWS)
+    return len(rows)
 
 
-def _records(rows: pa.Table, columns: Sequence[Column]) -> Iterator[dict[str, Any]]:
-    for batch in cells.typed_table(rows, columns).to_batches(10_000):
-        yield from batch.to_pylist()
+def _written_apart(source: IO[bytes], file: IO[bytes]) -> Iterator[bytes]:
+    # The library's own temporary files hold rows too, and must go even if it is killed.
+    with tempfile.TemporaryDirectory() as scratch:
+        program, environment = [sys.executable, "-P", workbook.__file__], {"TMPDIR": scratch}
+        writer = subprocess.Popen(program, stdin=source, stdout=file, env=os.environ | environment)
+        try:
+            while writer.returncode is None:
+                with suppress(subprocess.TimeoutExpired):
+                    writer.wait(_WAIT_SECONDS)
+                yield b""
+        finally:
+            writer.kill()
+            writer.wait()
+    if writer.returncode:
+        raise subprocess.CalledProcessError(writer.returncode, "the workbook's writer")
 
 
 def _is_wide(column: Column) -> bool:

@@ -18,10 +18,13 @@ def write(
     report: Report, columns: Sequence[Column], batches: Iterable[pa.Table]
 ) -> Iterator[bytes]:
     root, row = report.xml_elements
-    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<{root} xmlns="{NAMESPACE}">\n'.encode()
-    for rows in batches:
+
+    def records(rows: pa.Table) -> bytes:
         elements = (_element(rows, column) for column in columns if not column.query_only)
-        yield cells.joined([f"<{row}>", *elements, f"</{row}>\n"])
+        return cells.joined([f"<{row}>", *elements, f"</{row}>\n"])
+
+    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<{root} xmlns="{NAMESPACE}">\n'.encode()
+    yield from map(records, batches)
     yield f"</{root}>\n".encode()
 
 

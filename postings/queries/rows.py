@@ -1,7 +1,6 @@
 """Answers a row query from the postings that its reader may see, in the order of the key."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -16,6 +15,7 @@ from django.db import connection
 from postings.models import Ledger, Posting, PostingQuerySet, in_span
 from postings.queries.filters import BadFilter, Condition, RowQuery
 from postings.queries.names import NAME_KINDS
+from postings.queries.read_ahead import read_ahead
 from postings.queries.row_files import RowFile, source, sql_type
 from settlement.market import clock
 from settlement.market.models import rules_on
@@ -112,17 +112,8 @@ class Rows:
 
     def batches(self) -> Iterator[pa.Table]:
         """All the rows, a bounded number at a time."""
-        size, reader = _STREAM_CELLS // self._width, ThreadPoolExecutor(1, "rows")
-        reads = (reader.submit(self._read, parts) for parts in self._chunks(size, size))
-        try:
-            ahead = next(reads, None)
-            while ahead:
-                rows = ahead.result()
-                ahead = next(reads, None)  # Read while the caller writes, which takes as long.
-                if len(rows):
-                    yield rows
-        finally:
-            reader.shutdown(wait=False)  # A download that is given up may end on the event loop.
+        size = _STREAM_CELLS // self._width
+        return filter(len, read_ahead(self._read, self._chunks(size, size)))
 
     def page(self, size: int) -> Page:
         """At most `size` rows, and of a very wide table fewer."""

@@ -29,7 +29,7 @@ class _SiteRecord(models.Model):
     def save(self, *args: Any, **kwargs: Any) -> None:
         with transaction.atomic():
             super().save(*args, **kwargs)
-            announce(Change.since("resources", self._changes_from()))
+            announce(Change.of_days("resources", self._changes_from(), None, about=()))
 
     def _changes_from(self) -> date | None:
         return None

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 import pyarrow as pa
 
 from settlement.changes import Change, Source, slices_arriving, slices_entered
+from settlement.feeds.bus_changes import bus_map_change
+from settlement.feeds.catalog.network import BUS_MAP
 from settlement.feeds.feed import Feed
 from settlement.feeds.models import ScedRun, Slice, Submission, sced_runs_around
 from settlement.feeds.registry_loading import load_registry
@@ -31,12 +33,13 @@ def enter(
 def enter_slices(
     feed: Feed, rows: pa.Table, slices: list[Slice], submission: Submission, backfill: bool = False
 ) -> list[Change]:
+    undated = bus_map_change(rows) if feed is BUS_MAP else Change(feed.name)
     for part in slices:
         part.submission = submission
     Slice.objects.bulk_create(slices)
     slices = [part for part in slices if not part.held]
     if not feed.table.time:
-        return [Change(feed.name)] if slices else []
+        return [undated] if slices else []
     if feed.per_sced_run:
         return _sced_changes(feed, rows, slices, submission, backfill)
     life = max(feed.holds_for, clock.SECOND)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date
+from copy import copy
 from typing import Any, TypeVar
 
 from django.db import models
@@ -14,6 +14,7 @@ from settlement.feeds.models import Submission
 from settlement.feeds.sheet import Sheet
 from settlement.feeds.suggestions import unknown_name
 from settlement.registry.checks import Checker, RegistryFault, check_participant
+from settlement.registry.differences import change_of
 from settlement.registry.models import Meter, Participant, Resource
 
 Row = dict[str, Any]
@@ -21,12 +22,11 @@ Dated = TypeVar("Dated", Resource, Meter)
 
 
 def load_registry(sheet: Sheet, submission: Submission) -> Change | None:
-    """Add or replace the sheet's rows by key, and say from which day anything differs."""
+    """Add or replace the sheet's rows by key, and say what differs."""
     if sheet.feed is PARTICIPANTS:
         _load_participants(sheet, submission)
         return None
-    first_day = {RESOURCES: _load_resources, METERS: _load_meters}[sheet.feed](sheet, submission)
-    return Change.since(sheet.feed.name, first_day) if first_day else None
+    return {RESOURCES: _load_resources, METERS: _load_meters}[sheet.feed](sheet, submission)
 
 
 def _load_participants(sheet: Sheet, submission: Submission) -> None:
@@ -49,7 +49,7 @@ def _load_participants(sheet: Sheet, submission: Submission) -> None:
                 participant.save()
 
 
-def _load_resources(sheet: Sheet, submission: Submission) -> date | None:
+def _load_resources(sheet: Sheet, submission: Submission) -> Change | None:
     participants = {entry.short_name: entry for entry in Participant.objects.all()}
     rows = sheet.rows.to_pylist()
     for number, row in enumerate(rows):
@@ -64,7 +64,7 @@ def _load_resources(sheet: Sheet, submission: Submission) -> date | None:
     )
 
 
-def _load_meters(sheet: Sheet, submission: Submission) -> date | None:
+def _load_meters(sheet: Sheet, submission: Submission) -> Change | None:
     resources = set(Resource.objects.values_list("name", flat=True))
     for number, name in enumerate(sheet.rows["resource_name"].to_pylist()):
         if name not in resources:
@@ -87,14 +87,17 @@ def _load_dated(
     existing: list[Dated],
     rows: list[Row],
     check_among: Callable[[list[Dated]], Callable[[Dated], None]],
-) -> date | None:
+) -> Change | None:
     key = sheet.feed.table.key
     entries = {tuple(getattr(entry, field) for field in key): entry for entry in existing}
     changed: dict[int, Dated] = {}
+    edits = []
     for number, row in enumerate(rows):
         entry = entries.setdefault(tuple(row[field] for field in key), model())
+        before = copy(entry) if entry.pk else None
         with _refusing(sheet, number):
             if _assign(entry, row):
+                edits.append((before, entry))
                 entry.submission = submission
                 changed[number] = entry
     check = check_among(list(entries.values()))
@@ -106,7 +109,7 @@ def _load_dated(
     added = [entry for entry in changed.values() if not entry.pk]
     bulk_update_with_history(replaced, model, [*sheet.rows.column_names, "submission"], **history)
     bulk_create_with_history(added, model, **history)
-    return min((entry.start_date for entry in changed.values()), default=None)
+    return change_of(edits)
 
 
 def _assign(entry: models.Model, row: Row) -> bool:

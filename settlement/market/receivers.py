@@ -1,9 +1,11 @@
 """Announces staff's changes to the rules, so that what depends on them is built again."""
 
+from datetime import date
+from itertools import pairwise
 from typing import Any
 
 from django.apps import AppConfig
-from django.db.models.signals import post_delete, post_migrate, post_save
+from django.db.models.signals import post_delete, post_migrate, post_save, pre_delete, pre_save
 from django.dispatch import receiver
 
 from settlement.changes import Change, Source, announce
@@ -33,12 +35,39 @@ def _list_defaults(sender: AppConfig, **_: Any) -> None:
     )
 
 
+@receiver([pre_save, pre_delete], sender=RevisionDate)
+@receiver([pre_save, pre_delete], sender=ParameterValue)
+def _rules_changing(instance: Any, **_: Any) -> None:
+    instance.rules_before = _dated_rules()
+
+
 @receiver([post_save, post_delete], sender=RevisionDate)
 @receiver([post_save, post_delete], sender=ParameterValue)
-def _rules_changed(instance: Any, created: bool = False, **_: Any) -> None:
-    # An edit may have moved the first day, so only a new value can spare the days before it.
-    dated = created and isinstance(instance, ParameterValue)
-    announce(Change.since(Source.RULES, instance.first_day if dated else None))
+def _rules_changed(instance: Any, **_: Any) -> None:
+    """Only for the days on which a rule now says something else."""
+    before, after = instance.rules_before, _dated_rules()
+    for name in after:
+        days = sorted({*before[name], *after[name]})
+        for first, following in pairwise([*days, None]):
+            if first and _on(before[name], first) != _on(after[name], first):
+                # The day's last SCED run holds into the next.
+                announce(Change.of_days(Source.RULES, first, following, [name]))
+
+
+def _dated_rules() -> dict[str, dict[date, object]]:
+    """By name, what each says from each day on."""
+    first_days = dict(RevisionDate.objects.values_list("revision", "first_day"))
+    rules: dict[str, dict[date, object]] = {p.name: {date.min: p.default} for p in PARAMETERS}
+    for revision in REVISIONS:
+        first = first_days.get(revision.name, revision.first_day)
+        rules[revision.name] = {date.min: False} | ({first: True} if first else {})
+    for name, day, value in ParameterValue.objects.values_list("parameter", "first_day", "value"):
+        rules.get(name, {})[day] = value
+    return rules
+
+
+def _on(dated: dict[date, object], day: date) -> object:
+    return dated[max(first for first in dated if first <= day)]
 
 
 @receiver([post_save, post_delete], sender=BusinessDayOverride)

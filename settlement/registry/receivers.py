@@ -6,14 +6,28 @@ from django.db.models.signals import post_delete, post_save, pre_save
 from django.dispatch import receiver
 
 from settlement.changes import Change, Source, announce
+from settlement.registry.differences import change_of
 from settlement.registry.models import Meter, Participant, Resource
 
 
-@receiver([post_save, post_delete], sender=Resource)
-@receiver([post_save, post_delete], sender=Meter)
-def _row_changed(instance: Resource | Meter, created: bool = False, **_: Any) -> None:
-    feed = "resources" if isinstance(instance, Resource) else "meters"
-    announce(Change.since(feed, instance.start_date if created else None))
+@receiver(pre_save, sender=Resource)
+@receiver(pre_save, sender=Meter)
+def _row_changing(instance: Any, **_: Any) -> None:
+    instance.row_before = type(instance).objects.filter(pk=instance.pk).first()
+
+
+@receiver(post_save, sender=Resource)
+@receiver(post_save, sender=Meter)
+def _row_saved(instance: Any, **_: Any) -> None:
+    if change := change_of([(instance.row_before, type(instance).objects.get(pk=instance.pk))]):
+        announce(change)
+
+
+@receiver(post_delete, sender=Resource)
+@receiver(post_delete, sender=Meter)
+def _row_deleted(instance: Resource | Meter, **_: Any) -> None:
+    if change := change_of([(instance, None)]):
+        announce(change)
 
 
 @receiver(pre_save, sender=Participant)

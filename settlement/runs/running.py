@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import pyarrow as pa
 from django.db import transaction
@@ -61,17 +61,22 @@ def settle(day: date, market: Market | None = None) -> SettlementRun:
     return attempt(next_run(day, market))
 
 
-def settle_due() -> list[SettlementRun]:
-    """Try each run whose time has come, oldest first, and each only after the one before it."""
+def settle_due(until: datetime | None = None) -> list[SettlementRun]:
+    """Try each run whose time has come, each only after the one before it, stopping after `until`.
+
+    The one that fell due last is first, since it alone may still be in time.
+    """
     unfinished = SettlementRun.objects.exclude(state=State.DONE)
     earlier = unfinished.filter(
         day=OuterRef("day"), market=OuterRef("market"), sequence__lt=OuterRef("sequence")
     )
     in_turn = ~Exists(earlier) | Q(kind=RunKind.RESETTLEMENT)
-    ready = unfinished.filter(in_turn, try_at__lte=timezone.now()).order_by("due_at")
+    ready = unfinished.filter(in_turn, try_at__lte=timezone.now()).order_by("-due_at")
     tried: list[SettlementRun] = []
     while run := ready.exclude(pk__in=[run.pk for run in tried]).first():
         tried.append(attempt(run))
+        if until and timezone.now() > until:
+            break
     return tried
 
 

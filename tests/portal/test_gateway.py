@@ -61,8 +61,8 @@ def url(tmp_path_factory):
     )
     own = {"DJANGO_SETTINGS_MODULE": "trial", "GRIDPOST_HOME": str(folder / "home")}
     own["PYTHONPATH"] = os.pathsep.join([str(folder), str(Path(__file__).parents[2])])
-    with web_server(os.environ | own) as address:
-        yield address
+    with web_server(os.environ | own) as served:
+        yield served
 
 
 def test_a_download_is_made_no_faster_than_it_is_read_and_stops_when_its_reader_leaves(url):
@@ -86,18 +86,56 @@ def test_a_download_that_fails_midway_does_not_look_whole(url):
         requests.get(f"{url}/broken", timeout=PATIENCE)
 
 
-def test_a_large_upload_arrives_whole_and_each_cookie_is_set(url):
-    content = os.urandom(5_000_000)
-    answer = requests.post(f"{url}/upload", files={"file": content})
-    assert answer.text == hashlib.sha256(content).hexdigest()
-    assert dict(answer.cookies) == {"one": "1", "two": "2"}
+def test_an_upload_arrives_whole_and_each_cookie_is_set(url):
+    content = os.urandom(2_000_000)
+    sent = requests.post(f"{url}/upload", files={"file": content})
+    assert sent.text == hashlib.sha256(content).hexdigest()
+    assert dict(sent.cookies) == {"one": "1", "two": "2"}
+
+
+def ask(url, text):
+    connection = socket.create_connection(address(url), PATIENCE)
+    connection.sendall(text.replace("\n", "\r\n").encode())
+    return connection
+
+
+def address(url):
+    return "127.0.0.1", int(url.rpartition(":")[2])
+
+
+def answer(connection):
+    with connection, connection.makefile("rb") as lines:
+        return lines.read().decode()
+
+
+def test_stalled_bodies_hold_no_thread(url):
+    with ExitStack() as stalled:
+        for _ in range(40):
+            stalled.enter_context(
+                ask(url, "POST /upload HTTP/1.1\nHost: localhost\nContent-Length: 9\n\n1")
+            )
+        assert requests.get(f"{url}/progress", timeout=PATIENCE).ok
+
+
+def test_a_body_too_large_for_its_route_is_refused_from_its_header_or_as_it_comes(url):
+    head = "POST /upload HTTP/1.1\nHost: localhost\nConnection: close\n"
+    assert " 413 " in answer(ask(url, f"{head}Content-Length: 1100000000\n\n"))
+    with ask(url, f"{head}Transfer-Encoding: chunked\n\n{3 << 20:x}\n") as connection:
+        connection.sendall(bytes((5 << 19) + 1))
+        assert b" 413 " in connection.recv(100)
+
+
+def test_over_http_1_0_a_download_has_its_length_and_a_broken_one_is_an_error(url):
+    whole = answer(ask(url, "GET /small HTTP/1.0\nHost: localhost\n\n"))
+    assert ("content-length: 6" in whole.lower(), whole[-6:]) == (True, "onetwo")
+    assert " 500 " in answer(ask(url, "GET /broken HTTP/1.0\nHost: localhost\n\n"))
 
 
 def test_uploads_that_are_cut_off_give_their_threads_back(url):
     head = "POST /upload HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n"
     head += "Content-Type: multipart/form-data; boundary=b\r\n\r\n--b"
     for _ in range(20):
-        with socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))) as connection:
+        with socket.create_connection(address(url)) as connection:
             connection.sendall(head.encode())
             time.sleep(0.02)
     assert requests.get(f"{url}/progress", timeout=PATIENCE).ok

@@ -60,12 +60,12 @@ def in_loading_order(paths: Iterable[Path]) -> list[Path]:
 
 def _rank(path: Path) -> int:
     try:
-        return min(map(loading_order, _feeds_in(path)), default=len(FEEDS))
+        return min(map(loading_order, feeds_in(path)), default=len(FEEDS))
     except (Refusal, OSError):
         return len(FEEDS)
 
 
-def _feeds_in(path: Path) -> Iterator[Feed]:
+def feeds_in(path: Path) -> Iterator[Feed]:
     if not path.is_file():  # A pipe can be read only once.
         return
     limits.check_size(path.name, path.stat().st_size)

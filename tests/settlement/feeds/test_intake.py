@@ -1,9 +1,6 @@
-import os
-
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from settlement.feeds.inbox import take_inbox
 from settlement.feeds.intake import submit
 from settlement.feeds.models import ScedRun, Slice, Submission
 from settlement.tables import files
@@ -82,20 +79,6 @@ def test_a_positive_wsl_reading_is_refused_as_a_sign_mistake():
     register(Unit("BATTERY", "SODES", behind=("WSL",)))
     receipt = try_to_send(f"{INTERVAL},MeterName,MWh", ["06/10/2026,1,1,N,BATTERY_WSL,0.5"])
     assert "reads zero or negative" in receipt.refusal.cause
-
-
-def test_the_inbox_takes_finished_files_and_sets_refused_ones_aside(settings):
-    settings.INBOX.mkdir()
-    contents = {"good.csv": [GOOD], "bad.csv": ["nonsense"], "half.csv.part": []}
-    for name, rows in contents.items():
-        (settings.INBOX / name).write_bytes(text(LMPS, rows))
-        os.utime(settings.INBOX / name, (0, 0))
-    take_inbox()
-    states = dict(Submission.objects.values_list("name", "state"))
-    assert states == {"good.csv": "accepted", "bad.csv": "refused"}
-    assert [path.name for path in settings.INBOX.glob("*.csv*")] == ["half.csv.part"]
-    [reason] = (settings.INBOX / "refused").glob("*.txt")
-    assert "bad.csv, line 2" in reason.read_text()
 
 
 def test_staff_upload_a_file_in_the_admin(client):

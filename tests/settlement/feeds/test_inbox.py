@@ -1,0 +1,94 @@
+import os
+from datetime import timedelta
+
+import pytest
+
+from postings.models import Duty
+from settlement.feeds.inbox import taking
+from settlement.feeds.models import Submission
+from tests.market import COMPANIES, DAY, LMPS, at, run_cells, text
+from tests.system.portal import Portal
+
+
+def drop(inbox, name, content):
+    inbox.mkdir(parents=True, exist_ok=True)
+    (inbox / name).write_bytes(content)
+    os.utime(inbox / name, (0, 0))
+
+
+def lmps(run, lmp=1):
+    return text(LMPS, [f"{run_cells(run)},HB_WEST,{lmp}"])
+
+
+def names(receipts):
+    return [receipt.submission.name for receipt in receipts]
+
+
+@pytest.mark.django_db
+def test_the_inbox_takes_finished_files_and_sets_refused_ones_aside(settings):
+    contents = {"good.csv": lmps(at()), "bad.csv": text(LMPS, ["nonsense"]), "half.csv.part": b""}
+    for name, content in contents.items():
+        drop(settings.INBOX, name, content)
+    taking.take_history()
+    states = dict(Submission.objects.values_list("name", "state"))
+    assert states == {"good.csv": "accepted", "bad.csv": "refused"}
+    assert [path.name for path in settings.INBOX.glob("*.csv*")] == ["half.csv.part"]
+    [reason] = (settings.INBOX / "refused").glob("*.txt")
+    assert "bad.csv, line 2" in reason.read_text()
+
+
+@pytest.mark.django_db
+def test_only_the_registry_and_the_last_hours_are_live_work(settings, time_machine):
+    time_machine.move_to(at("12:00"), tick=False)
+    runs = {"a": at("11:59"), "b": at("08:00"), "c": at("11:59", DAY - timedelta(days=3))}
+    for name, run in runs.items():
+        drop(settings.INBOX, name, lmps(run))
+    drop(settings.INBOX, "z", text(COMPANIES, ["0600000003000,OWNER,Owner,RE,"]))
+    assert names(taking.take_live()) == ["z", "a"]
+    drop(settings.INBOX, "b", lmps(runs["b"], 2))  # A correction, with the same name.
+    assert names(taking.take_history()) == ["b", "c", "b"]
+    assert Submission.objects.filter(state="accepted").count() == 5
+    prompt = Duty.objects.filter(report="lmp-by-point", prompt=True)
+    assert [duty.period_start for duty in prompt] == [runs["a"]]
+
+
+@pytest.mark.django_db
+def test_a_full_disk_is_not_held_against_a_file(settings, monkeypatch):
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    drop(settings.INBOX, "good.csv", lmps(at()))
+    with monkeypatch.context() as full:
+        full.setattr(taking, "submit", fail)
+        assert [taking.take_history() for _ in range(3)] == [[], [], []]
+    assert [receipt.refusal for receipt in taking.take_history()] == [None]
+
+
+WORKERS = """
+import os, signal
+from django.db import connection
+from settlement.feeds.inbox import taking
+from settlement.feeds.models import Submission
+usual = taking.submit
+def submit(name, *rest):
+    return os.kill(os.getpid(), signal.SIGKILL) if name == "huge.csv" else usual(name, *rest)
+taking.submit = submit
+connection.close()
+for work in (taking.take_live, taking.take_live, *[taking.take_history] * 3):
+    if not (child := os.fork()):
+        work()
+        os._exit(0)
+    print(os.waitpid(child, 0)[1], end=" ", flush=True)
+print(*Submission.objects.order_by("name").values_list("state", flat=True))
+"""
+
+
+def test_a_file_that_kills_its_reader_is_set_aside_and_the_rest_are_taken(tmp_path):
+    portal, soon = Portal(tmp_path / "home"), at(day=DAY + timedelta(days=9000))
+    portal.command("publish")
+    drop(portal.home / "inbox", "huge.csv", lmps(soon))
+    drop(portal.home / "inbox", "small.csv", lmps(soon, 2))
+    done = portal.command("shell", "--no-imports", "-c", f"exec({WORKERS!r}, {{}})")
+    assert done.stdout.split() == ["9", "0", "9", "9", "0", "refused", "accepted"]
+    [reason] = (portal.home / "inbox" / "refused").glob("*.txt")
+    assert "for want of memory" in reason.read_text()
