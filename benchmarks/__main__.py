@@ -28,4 +28,5 @@ def main(names: list[str]) -> None:
                 benchmarks[name].run(Path(folder))
 
 
-main(sys.argv[1:])
+if __name__ == "__main__":
+    main(sys.argv[1:])

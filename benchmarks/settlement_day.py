@@ -20,16 +20,25 @@ def run(folder: Path) -> None:
 
 
 def load_day(portal: Portal, market: Market, folder: Path) -> None:
+    write_runs(market, folder)
+    (folder / "day.zip").write_bytes(day_files(market))
+    portal.command("ingest", folder)
+
+
+def write_runs(market: Market, folder: Path) -> None:
     folder.mkdir()
-    end = clock.day_end(DAY)
     for number, hour in enumerate(clock.hours_of(DAY)):
         frames = sced.arrivals(market, hour, hour + clock.HOUR)
         (folder / f"sced-{number:02}.zip").write_bytes(as_zip(frames))
+
+
+def day_files(market: Market) -> bytes:
+    """All that the day's settlement needs besides its SCED runs."""
+    end = clock.day_end(DAY)
     frames = metering.arrivals(market, end, end + clock.HOUR * 5) | awards.files_of(market, DAY)
     del frames["sog-telemetry"]
     frames["dam-point-prices"] = day_ahead.results(market, DAY)[f"dam-point-prices-{DAY}"]
-    (folder / "day.zip").write_bytes(as_zip(frames))
-    portal.command("ingest", folder)
+    return as_zip(frames)
 
 
 def measure(portal: Portal) -> None:
