@@ -26,6 +26,10 @@ def build(duty: Duty, rules: Rules) -> Packed:
     start, members = duty.period_start, duty.declaration.members
     slugs = {member.report.slug for member in members}
     duties = list(Duty.objects.filter(report__in=slugs, day=duty.day))
+    # A day from before a member was declared has the feed, yet no such file.
+    opened, fed = {d.report for d in duties}, {d.declaration.inputs[0] for d in duties}
+    members = tuple(m for m in members if m.report.slug in opened or m.report.inputs[0] not in fed)
+    slugs = {member.report.slug for member in members}
     met = {d.report for d in duties if d.state in (Duty.State.POSTED, Duty.State.WITHHELD)}
     # Each member marks the zip again once it is built.
     if pending := {d.report for d in duties if d.to_build} or (set() if met else slugs):

@@ -10,6 +10,7 @@ from postings.models import Duty
 from postings.packing import Packed
 from postings.passing import pass_on
 from postings.report import Job, Report
+from settlement.feeds.catalog.registry import RESOURCES
 from settlement.figures.inputs import Figures, Inputs
 from settlement.runs.models import SettlementRun
 from settlement.tables.frames import conform
@@ -21,6 +22,9 @@ def drafts_of(duties: list[Duty], inputs: Inputs) -> list[Draft]:
     rows = conform(figures.rows, report.table)
     times = rows[report.table.time].to_numpy()
     archives = figures.archives if isinstance(figures, Packed) else {}
+    owners = figures.owners
+    if report.sums and RESOURCES in report.inputs:
+        owners = {inputs.day: inputs.registry.owners}
     drafts = []
     for duty in duties:
         start, end = duty.period_start, duty.period_end
@@ -35,6 +39,7 @@ def drafts_of(duties: list[Duty], inputs: Inputs) -> list[Draft]:
                 evidence=figures.evidence.get(start),
                 parts=figures.parts.get(start, {}),
                 parties=inputs.parties if report.sums else {},
+                owners=owners,
                 submission_ids=inputs.submissions(start, end),
                 archive=archives.get(start),
                 notice=figures.notice,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,8 @@ class Draft:
     incomplete: str = ""
     evidence: Any = None
     parts: Parts = field(default_factory=dict)
-    parties: Mapping[str, str] = field(default_factory=dict)
+    parties: Mapping[str, int] = field(default_factory=dict)
+    owners: Mapping[date, dict[str, str]] = field(default_factory=dict)
     submission_ids: list[int] = field(default_factory=list)
     archive: bytes | None = None
     """The zip, if it holds files and the rows only list them."""

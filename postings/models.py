@@ -156,6 +156,20 @@ class Duty(models.Model):
         return Period(self.period_start, self.period_end, self.due_at)
 
 
+class PastResettlement(models.Model):
+    """What came of a Resettlement's duty, from when the next Resettlement took that duty over."""
+
+    duty = models.ForeignKey(Duty, models.CASCADE, related_name="+")
+    due_at = models.DateTimeField(db_index=True)
+    deadline = models.DateTimeField()
+    outcome = models.CharField(max_length=16)
+    reason = models.TextField(blank=True)
+    posted_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.duty}, due {clock.label(self.due_at)}"
+
+
 class PostingQuerySet(models.QuerySet["Posting"]):
     def visible_to(self, user: Any) -> Self:
         """The one door out: the postings whose content this user may read."""

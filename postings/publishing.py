@@ -153,8 +153,9 @@ def _hold_revision(
     assert judgement.until
     detail = "; ".join(filter(None, ["too few parties' parts changed", outcome.detail]))
     outcome = replace(outcome, detail=detail, waits_until=judgement.until)
-    if standing and not judgement.exposed and draft.notice in standing[0].notice:
-        return replace(outcome, state=Duty.State.POSTED, notice=standing[0].notice, keeps=True)
+    outcome.keeps = bool(standing) and not judgement.exposed and draft.notice in standing[0].notice
+    if outcome.keeps and _of_its_run(draft.duty, standing):
+        return replace(outcome, state=Duty.State.POSTED, notice=standing[0].notice)
     return replace(outcome, notice=revision_notice(judgement.until))
 
 
@@ -193,7 +194,9 @@ def _commit(decided: list[tuple[Draft, _Outcome]], assumed: dict[int, Versions])
             stands = _cursors(latest[duty.pk]) == _cursors(assumed[duty.pk])
             if not overtaken and stands and _judged_against_all(duty, stored, outcome):
                 _enter(ledger, duty, outcome, latest[duty.pk])
-                _record(duty, stored, outcome, first=not latest[duty.pk])
+                _record(
+                    duty, stored, outcome, first=not _of_its_run(duty, latest[duty.pk].values())
+                )
                 _mark_bundle(duty.report, duty.day)
                 added += outcome.postings
                 continue
@@ -213,6 +216,11 @@ def _judged_against_all(duty: Duty, stored: Duty, outcome: _Outcome) -> bool:
     return duty.met_at == stored.met_at and (
         outcome.compared is None or outcome.compared == set(parts)
     )
+
+
+def _of_its_run(duty: Duty, postings: Iterable[Posting]) -> bool:
+    """A Resettlement's duty also holds the postings of the Resettlements before it."""
+    return any(posting.run_id == duty.run_id for posting in postings)
 
 
 def _cursors(versions: Versions) -> set[int]:

@@ -16,6 +16,7 @@ HEADERS = {
     Absence.NO_MATCH: "Gridpost-Unmatched",
     Absence.INCOMPLETE: "Gridpost-Incomplete",
     Absence.REVISED: "Gridpost-Revision-Waiting",
+    Absence.NET: "Gridpost-Net",
 }
 # Proxies refuse a response whose headers pass 4 kB together.
 _LONGEST = 300

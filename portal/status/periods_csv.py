@@ -8,9 +8,9 @@ from tempfile import TemporaryFile
 
 from django.http import FileResponse
 
-from portal.status.timeliness import due_periods
+from portal.status.timeliness import timeliness
 from portal.status.window import Window
-from postings.queries.record import DuePeriod, Record, shares_duties
+from postings.queries.record import DuePeriod, Outcome
 from postings.report import Report
 from settlement.market import clock
 
@@ -24,8 +24,11 @@ def periods_csv(reports: Sequence[Report], window: Window) -> FileResponse:
     text = io.TextIOWrapper(TemporaryFile(), "utf-8", newline="")  # noqa: SIM115  The response closes it.
     rows = csv.writer(text)
     rows.writerow(_HEADER)
-    for report, periods in due_periods(list(filter(shares_duties, reports)), window, Record()):
-        rows.writerows((report.slug, *_cells(period)) for period in periods)
+    for status in timeliness(reports, window):
+        slug = status.report.slug
+        rows.writerows((slug, *_cells(period)) for period in status.periods)
+        for start, end, reason in status.silences:  # The runs that never came have no periods.
+            rows.writerow((slug, "", _utc(start), _utc(end), *[""] * 4, Outcome.NO_RUN, reason))
     file = text.detach()
     file.seek(0)
     first, last = map(clock.operating_day, (window.since, window.until - clock.SECOND))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from portal.status.window import MOST_DAYS, Window
@@ -97,7 +97,7 @@ _UNCOUNTED = (Outcome.NO_RUN, Outcome.NOTHING_DUE)
 def timeliness(reports: Sequence[Report], window: Window) -> list[Timeliness]:
     """The caller passes only reports that admit its reader. Certified documents are left out."""
     reports, record = list(filter(shares_duties, reports)), Record()
-    periods = dict(due_periods(reports, window, record))
+    periods = dict(_due_periods(reports, window, record))
     overdue = record.missing(reports).filter(due_at__lt=window.since)
     earlier = Counter(overdue.values_list("report", flat=True))
     silent = silences(window.since, window.until)
@@ -113,7 +113,7 @@ def timeliness(reports: Sequence[Report], window: Window) -> list[Timeliness]:
     ]
 
 
-def due_periods(
+def _due_periods(
     reports: Sequence[Report], window: Window, record: Record
 ) -> Iterator[tuple[Report, list[DuePeriod]]]:
     """Each report, with what fell due in the window."""
@@ -127,7 +127,8 @@ def due_periods(
         cause = f"over {_MOST_PERIODS:,} periods fell due in those days"
         raise BadFilter(f"{cause}: ask for fewer days, or for one report")
     found = defaultdict(list)
-    for slug, period in record.periods(reports, fell_due):
+    past = record.past_resettlements(reports, window.since, window.until)
+    for slug, period in chain(past, record.periods(reports, fell_due)):
         found[slug].append(period)
     for report in reports:
         periods = found.pop(report.slug, [])

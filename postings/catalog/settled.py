@@ -31,9 +31,9 @@ RUN = Column(
 _WITHIN_48_HOURS = EachSettlementRun(within=timedelta(hours=48), restates_the_past=True)
 
 
-_NET_NOTICE = (
-    "It is posted net of settlement-only Wholesale Storage Load, which too few parties drew for it"
-    " to be left to be worked out (Section 1.3.1.1)."
+NET_NOTICE = (
+    "It is net of settlement-only Wholesale Storage Load. Too few parties drew any, and the gross"
+    " figure would give theirs away (Section 1.3.1.1)."
 )
 _SUMS = Sums("run-totals", Protected.METERING)
 SUMS_OF_AML = replace(
@@ -64,11 +64,12 @@ class FromTotals(FromRun):
     def __call__(self, job: Job) -> Figures:
         run, start, totals = job.run, job.starts[0], RunTotals(job.run)
         net = totals.must_be_net(job.inputs.parties, job.inputs.rules)
-        notice = _NET_NOTICE if net and self.generation else ""
+        notice = NET_NOTICE if net and self.generation else ""
         return Figures(
             self.rows(run, run.result(self.result), notice),
             evidence={start: as_settled(run)},
             parts={start: totals.parts(net)},
+            owners=totals.owners,
             notice=notice,
         )
 

@@ -178,6 +178,8 @@ OUTPUT_SCHEDULES = _aggregate(
     ),
     (SCED_RESOURCES,),
     sced.output_schedules,
+    Sums("output-schedules", Protected.OFFERS, posts=sced.SCHEDULES),
+    (AREA_GATE, ESR_GATE),
 )
 
 LOAD_SUMMARY = _aggregate(

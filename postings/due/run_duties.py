@@ -10,7 +10,8 @@ from postings.due.queueing import wake_worker
 from postings.due.watch import Watch
 from postings.gates.base import Case
 from postings.gates.storage import ESR_GATE, TOTALS_GATE
-from postings.models import Duty
+from postings.models import Duty, PastResettlement
+from postings.queries.record import Record
 from postings.report import Report
 from postings.retention import EXPIRED
 from postings.schedules.base import Period
@@ -37,6 +38,7 @@ def _run_changed(run: SettlementRun, **_: Any) -> None:
         if duty.run_id != run.pk:
             if not done and duty.to_build:
                 continue  # The Resettlement before it has yet to be posted.
+            _keep_outcome(report, duty)
             dates |= {"met_at": None, "released_at": None, "waits_until": None}
         Duty.objects.filter(pk=duty.pk).update(
             **dates,
@@ -53,6 +55,15 @@ def _run_changed(run: SettlementRun, **_: Any) -> None:
         wake_worker(prompt=False)
 
 
+def _keep_outcome(report: Report, duty: Duty) -> None:
+    if duty.run_id:
+        [(_, period)] = Record().periods([report], Duty.objects.filter(pk=duty.pk))
+        facts = ("due_at", "deadline", "outcome", "reason", "posted_at")
+        PastResettlement.objects.create(
+            duty=duty, **{name: getattr(period, name) for name in facts}
+        )
+
+
 def _judge_esr_figures_again(run: SettlementRun) -> None:
     """Where the run's meters say otherwise than the telemetry, or the run, that was gone by."""
     slugs = [report.slug for report in REPORTS.values() if ESR_GATE in report.gates]
@@ -60,7 +71,7 @@ def _judge_esr_figures_again(run: SettlementRun) -> None:
     if not duties.exists():
         return
     rules = rules_on(run.day)
-    passes = TOTALS_GATE.judge(Case({}, as_settled(run), rules, parties())).passed
+    passes = TOTALS_GATE.judge(Case({}, as_settled(run), rules, parties(run.day))).passed
     withheld = Q(notice__contains=ESR_GATE.rule(rules))
     # One that is being built just now has read the state before.
     doubtful = duties.filter((withheld if passes else ~withheld) | Q(try_at__isnull=False))

@@ -48,7 +48,7 @@ class Case:
     """By QSE."""
     evidence: Any
     rules: Rules
-    parties: Mapping[str, str]
+    parties: Mapping[str, int]
     """By QSE."""
 
     @cached_property
@@ -59,7 +59,7 @@ class Case:
         merged: Marks = {area: {} for area in marks}
         for area, theirs in marks.items():
             for qse, mark in theirs.items():
-                party = self.parties[qse]
+                party = str(self.parties[qse])
                 merged[area][party] = merged[area].get(party, 0) + mark
         return merged
 

@@ -71,7 +71,7 @@ def _judge_revision(draft: Draft, sums: Sums, case: Case, judgement: Judgement) 
     duty, now = draft.duty, timezone.now()
     if not case.parts or _expires_at(draft, sums) <= now:
         return
-    version = Version(case.parts, _unknown(draft, sums, judgement.hidden))
+    version = _version(draft, sums, judgement.hidden)
     judgement.compared, waits = set(), [now]
     for stored in posted_parts(duty).select_related("duty"):
         judgement.compared.add(stored.pk)
@@ -95,13 +95,17 @@ def record_of(draft: Draft, hidden: Hidden | None) -> list[PostedParts]:
     span = {"start": duty.period_start, "end": duty.period_end, "expires_at": expires_at}
     record = PostedParts(duty=duty, subject=sums.subject, **span)
     if hidden is not None:
-        record.content = Version(draft.parts, _unknown(draft, sums, hidden)).packed()
+        record.content = _version(draft, sums, hidden).packed()
     return [record]
 
 
 def _expires_at(draft: Draft, sums: Sums) -> datetime:
     latest = {aggregate: (time, aggregate) for time, aggregate in sorted(draft.parts)}
     return max(map(sums.expires_at, latest.values()))
+
+
+def _version(draft: Draft, sums: Sums, hidden: Hidden) -> Version:
+    return Version(draft.parts, _unknown(draft, sums, hidden), dict(draft.owners))
 
 
 def _unknown(draft: Draft, sums: Sums, hidden: Hidden) -> Hidden:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from functools import cache, partial
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -39,6 +40,13 @@ class Version:
 
     parts: Parts
     hidden: Hidden
+    owners: dict[date, dict[str, str]]
+
+    def traders(self, other: "Version", day: date) -> set[str]:
+        """The QSEs that a Resource or meter has passed between, which changes no total."""
+        before, after = (each.owners.get(day, {}) for each in (self, other))
+        pairs = ((qse, after.get(name, qse)) for name, qse in before.items())
+        return {qse for pair in pairs if pair[0] != pair[1] for qse in pair}
 
     def shows(self, figure: Figure) -> bool:
         return figure in self.parts and SYSTEM not in self.hidden.get(figure, ())
@@ -54,7 +62,9 @@ class Version:
         )
 
     def packed(self) -> bytes:
-        """As Parquet. A row without a QSE is a hidden area; one without an area, a figure."""
+        """As Parquet. A row without an area is a figure; without a QSE, a hidden area; and without
+        an aggregate, an owner.
+        """
         rows: list[tuple] = [(*figure, None, None, None) for figure in self.parts]
         rows += [
             (*figure, area, None, None) for figure, areas in self.hidden.items() for area in areas
@@ -65,15 +75,20 @@ class Version:
             for area, theirs in marks.items()
             for part in theirs.items()
         ]
+        for day, owners in self.owners.items():
+            start = clock.day_start(day)
+            rows += [(start, None, name, qse, None) for name, qse in owners.items()]
         buffer = pa.BufferOutputStream()
         pq.write_table(pa.table([*zip(*rows, strict=True)], _SCHEMA), buffer, compression="zstd")
         return buffer.getvalue().to_pybytes()
 
     @classmethod
     def unpacked(cls, content: bytes) -> "Version":
-        version, rows = cls({}, {}), pq.read_table(pa.BufferReader(content))
+        version, rows = cls({}, {}, {}), pq.read_table(pa.BufferReader(content))
         for time, aggregate, area, qse, mark in tuples(rows, *_SCHEMA.names):
-            if area is None:
+            if aggregate is None:
+                version.owners.setdefault(clock.operating_day(time), {})[area] = qse
+            elif area is None:
                 version.parts[time, aggregate] = {}
             elif qse is None:
                 version.hidden.setdefault((time, aggregate), set()).add(area)
@@ -84,6 +99,7 @@ class Version:
 
 def given_away(earlier: Version, later: Version, sums: Sums, case: Case) -> Iterator[Figure]:
     """The figures whose difference between the two would be too few parties'."""
+    traders = cache(partial(earlier.traders, later))
     for figure, marks in later.parts.items():
         time, aggregate = figure
         posted = later.shows(figure) and (aggregate in sums.posts or not sums.posts)
@@ -95,7 +111,8 @@ def given_away(earlier: Version, later: Version, sums: Sums, case: Case) -> Iter
             sources = sums.sources(aggregate)
         for source in ((time, each) for each in sources):
             in_both = earlier.shows(source) and later.shows(source)
-            if in_both and _too_few(earlier, later, source, sums, case):
+            moved = traders(clock.operating_day(time))
+            if in_both and _too_few(earlier, later, source, sums, case, moved):
                 yield source
 
 
@@ -103,7 +120,9 @@ def _sums(marks: Marks) -> dict[str, int]:
     return {area: total for area, theirs in marks.items() if (total := sum(theirs.values()))}
 
 
-def _too_few(earlier: Version, later: Version, figure: Figure, sums: Sums, case: Case) -> bool:
+def _too_few(
+    earlier: Version, later: Version, figure: Figure, sums: Sums, case: Case, traders: set[str]
+) -> bool:
     fewest = case.rules.value(REVISION_MIN_PARTIES)
     before, after = (case.by_party(each.parts[figure]) for each in (earlier, later))
     areas = before.keys() | after.keys()
@@ -119,4 +138,6 @@ def _too_few(earlier: Version, later: Version, figure: Figure, sums: Sums, case:
         return True
     # Each area that both show has a difference, and so has what is left of the system.
     groups = [*({area} for area in then & now), areas - (then & now)]
-    return any(0 < changed_parties(before, after, group) < fewest for group in groups)
+    uncounted = {str(case.parties[qse]) for qse in traders}
+    changed = (changed_parties(before, after, group) for group in groups)
+    return any(each and len(each - uncounted) < fewest for each in changed)

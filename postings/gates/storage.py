@@ -56,7 +56,7 @@ def _judge_esrs(case: Case) -> Verdict:
     if verdict.passed:
         return verdict
     figures = [(time, aggregate) for time in case.times for aggregate in _OF_ESRS]
-    figures += [(time, "remaining") for time, each in case.parts if each == sced.ESR_REMAINING]
+    figures += [(time, sced.WITH_ESRS[each]) for time, each in case.parts if each in sced.WITH_ESRS]
     return Verdict(True, verdict.counts, {figure: {SYSTEM} for figure in figures})
 
 

@@ -68,6 +68,30 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="PastResettlement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("due_at", models.DateTimeField(db_index=True)),
+                ("deadline", models.DateTimeField()),
+                ("outcome", models.CharField(max_length=16)),
+                ("reason", models.TextField(blank=True)),
+                ("posted_at", models.DateTimeField(null=True)),
+                (
+                    "duty",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="postings.duty",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="PostedParts",
             fields=[
                 (

@@ -52,6 +52,10 @@ def begin_watching(apps, schema_editor):
         runs = apps.get_model("runs", "SettlementRun").objects
         runs.filter(market="real-time", version=None).delete()
     unmet.filter(due_at__gte=since).update(backfill=False)
+    for duty in unmet.filter(report="2-day-sced-as-offers"):  # Its zip now holds this one too.
+        duty.pk, duty.report = None, "2-day-sced-as-offers-by-kind"
+        duty.state, duty.built_count, duty.try_at = "waiting", 0, duty.due_at
+        duty.save()
     due = set(Duty.objects.values_list("report", flat=True).distinct())
     WatchedReport.objects.bulk_create(WatchedReport(report=slug, since=since) for slug in due | fed)
 

@@ -37,7 +37,9 @@ def why_empty(rows: Rows, found: list[Notice]) -> Notice:
     query, record = rows.query, Record(rows.query.as_of)
     absent = sorted((n for n in found if not n.posted), key=lambda n: list(Absence).index(n.state))
     met = duties_of(query).filter(state=Duty.State.POSTED, met_at__lte=record.moment)
-    if rows.any_posted or met.exclude(released_at__gt=record.moment).exists():
+    # A Certified period may be posted, with nothing for this reader.
+    for_others = query.report.recipient and met.exclude(released_at__gt=record.moment).exists()
+    if rows.any_posted or for_others:
         in_part = (each for each in found if each.posted and each.state is Absence.WITHHELD)
         reasons = chain(_at_the_times_asked(rows, absent), in_part if query.conditions else ())
         return next(reasons, Notice(Absence.NO_MATCH, _NO_MATCH))

@@ -7,8 +7,10 @@ from enum import StrEnum
 
 from django.db.models import Q, QuerySet
 
+from postings.areas import Reader
+from postings.catalog.settled import NET_NOTICE
 from postings.gates.revisions import revision_notice
-from postings.models import Duty, in_span
+from postings.models import Duty, Posting, in_span
 from postings.queries.filters import RowQuery
 from postings.queries.holes import Stretch, first_not_yet_due, holes
 from postings.queries.record import LOADING, REASONS, DuePeriod, Outcome, Record, shares_duties
@@ -31,6 +33,7 @@ class Absence(StrEnum):
     NO_MATCH = "no matching rows"
     INCOMPLETE = "incomplete"
     REVISED = "revision waiting"
+    NET = "net"
 
 
 _OF_OUTCOME = {
@@ -72,6 +75,8 @@ def notices(rows: Rows) -> list[Notice]:
     """The query's periods that are not posted, or not whole, with like neighbours joined."""
     query, record = rows.query, Record(rows.query.as_of)
     found = [*_of_duties(query, record), *_of_holes(query, record), *_incomplete(rows)]
+    told = {(each.start, each.settlement_run) for each in found if not each.posted}
+    found += _withdrawn(rows, told)
     found.sort(key=lambda each: (each.settlement_run, each.state, each.start))
     joined: list[Notice] = []
     for notice in found:
@@ -100,7 +105,10 @@ def _of_duties(query: RowQuery, record: Record) -> Iterator[Notice]:
     in_part = doubtful.filter(state=Duty.State.POSTED, met_at__lte=moment).exclude(notice="")
     for duty in in_part:
         when = (duty.period_start, duty.period_end, duty.run_kind)
-        yield Notice(Absence.WITHHELD, f"In part: {duty.notice}", *when, posted=True)
+        if duty.notice == NET_NOTICE:
+            yield Notice(Absence.NET, duty.notice, *when, posted=True)
+        else:
+            yield Notice(Absence.WITHHELD, f"In part: {duty.notice}", *when, posted=True)
     if not query.as_of:
         yield from _revisions(query, [report.slug])
 
@@ -167,6 +175,23 @@ def _incomplete(rows: Rows) -> Iterator[Notice]:
         short = rows.postings.filter(incomplete=True)
         for start, end, run in set(short.values_list("period_start", "period_end", "run__kind")):
             yield Notice(Absence.INCOMPLETE, _INCOMPLETE, start, end, run or "", posted=True)
+
+
+def _withdrawn(rows: Rows, told: set[tuple[datetime | None, str]]) -> Iterator[Notice]:
+    """What stood at `as_of` may have been withdrawn, whatever its period holds by now."""
+    query, reader = rows.query, Reader.of(rows.user)
+    if not query.as_of:
+        return
+    then = Posting.objects.announced_to(reader).filter(
+        in_span(query.report, query.start, query.end), posted_at__lte=query.as_of
+    )
+    gone = Q(withdrawn_at__lte=query.as_of) if reader.staff else Q(withdrawn_at__isnull=False)
+    facts = then.filter(gone).exclude(replaced_at__lte=query.as_of)
+    for reason, start, end, run in set(
+        facts.values_list("withdrawal_reason", "period_start", "period_end", "run__kind")
+    ):
+        if (start, run or "") not in told:
+            yield Notice(Absence.WITHHELD, f"Withdrawn: {reason}", start, end, run or "")
 
 
 def _continues(earlier: Notice, later: Notice) -> bool:

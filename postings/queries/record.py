@@ -13,7 +13,7 @@ from django.db.models import BooleanField, Case, Exists, OuterRef, Q, QuerySet, 
 from django.utils import timezone
 
 from postings.due.watch import Watch, since_live
-from postings.models import Duty, Ledger, Posting, among
+from postings.models import Duty, Ledger, PastResettlement, Posting, among
 from postings.report import Report
 from postings.retention import EXPIRED
 from settlement.runs.calendar import QUIET
@@ -100,7 +100,7 @@ class Record:
         """Each of `duties`, with its report's slug."""
         # Whether anyone at all has a Certified posting is not for other recipients to know.
         shared = among([report.slug for report in reports if not report.recipient])
-        postings = Posting.objects.filter(duty=OuterRef("pk"))
+        postings = Posting.objects.filter(Q(run=None) | Q(run=OuterRef("run")), duty=OuterRef("pk"))
         undecided = Q(state__in=(Duty.State.WAITING, Duty.State.FAILED), met_at__isnull=False)
         withheld = Q(state=Duty.State.WITHHELD)
         facts = duties.annotate(
@@ -117,6 +117,17 @@ class Record:
             when = (duty.period_start, duty.period_end, duty.due_at, duty.deadline)
             outcome = self._outcome(duty)
             yield duty.report, DuePeriod(duty.run_kind, *when, *outcome, posted_at, nominal)
+
+    def past_resettlements(
+        self, reports: Sequence[Report], since: datetime, until: datetime
+    ) -> Iterator[tuple[str, DuePeriod]]:
+        """Those that fell due in [since, until), and no longer have a duty."""
+        found = PastResettlement.objects.filter(due_at__gte=since, due_at__lt=until)
+        slugs = [report.slug for report in reports]
+        for past in found.filter(duty__report__in=slugs).select_related("duty"):
+            duty, outcome = past.duty, (Outcome(past.outcome), past.reason, past.posted_at)
+            when = (duty.period_start, duty.period_end, past.due_at, past.deadline)
+            yield duty.report, DuePeriod(duty.run_kind, *when, *outcome)
 
     def _outcome(self, duty: Any) -> tuple[Outcome, str]:
         unmet = duty.met_at is None or duty.met_at > self.moment

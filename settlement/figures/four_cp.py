@@ -13,9 +13,10 @@ from settlement.figures.inputs import Figures, Inputs
 from settlement.figures.run_totals import RunTotals
 from settlement.figures.storage import as_settled
 from settlement.formulas import coincident_peak
-from settlement.formulas.disclosure import NO_AREA, Part, Parts, marked
+from settlement.formulas.disclosure import NO_AREA, Part, marked
 from settlement.formulas.exact import total_by_interval, totals
 from settlement.market import clock
+from settlement.registry.snapshot import parties
 from settlement.runs.latest import latest_runs
 from settlement.runs.missing import MissingInput
 from settlement.runs.models import Market, SettlementRun
@@ -74,16 +75,17 @@ def four_cp(inputs: Inputs, year: int) -> Figures:
     figures.evidence[start] = {day: as_settled(runs[day]) for day in peak_days}
     figures.parts[start] = {}
     for peak in moments.to_pylist():
-        figures.parts[start] |= _parts(inputs, runs[clock.operating_day(peak)], peak)
+        _add_parts(figures, inputs, runs[clock.operating_day(peak)], peak)
     return figures
 
 
-def _parts(inputs: Inputs, run: SettlementRun, peak: datetime) -> Parts:
+def _add_parts(figures: Figures, inputs: Inputs, run: SettlementRun, peak: datetime) -> None:
     """The system's load is the run's AML, and the QSEs' loads share it among the DSPs."""
     loads = tuples(run.result(LOADS), "interval", "qse", "load_mwh")
     parts = marked(Part(peak, LOAD, NO_AREA, qse, mwh) for at, qse, mwh in loads if at == peak)
     if timezone.now() < Protected.METERING.expires_at(run.day):
         totals = RunTotals(run)
-        of_day = totals.parts(totals.must_be_net(inputs.parties, inputs.rules_on(run.day)))
+        of_day = totals.parts(totals.must_be_net(parties(run.day), inputs.rules_on(run.day)))
         parts |= {figure: marks for figure, marks in of_day.items() if figure[0] == peak}
-    return parts
+        figures.owners |= totals.owners
+    figures.parts[clock.day_start(inputs.day)] |= parts

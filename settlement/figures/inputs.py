@@ -37,6 +37,8 @@ class Figures:
     """What a gate must know about each period, besides its parts."""
     parts: dict[datetime, Parts] = field(default_factory=dict)
     """For an aggregate, whose parts each period sums."""
+    owners: dict[date, dict[str, str]] = field(default_factory=dict)
+    """By day, the registry's `owners` behind those parts, if it is not that of the inputs."""
     notice: str = ""
     """For readers: what was taken out of it, or why all of it is withheld."""
 
@@ -67,8 +69,8 @@ class Inputs:
         return registry
 
     @cached_property
-    def parties(self) -> dict[str, str]:
-        return parties()
+    def parties(self) -> dict[str, int]:
+        return parties(self.day)
 
     @cached_property
     def settlement_only_meters(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@ Generation plus net imports, less all WSL, is AML. So any two of the totals tell
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 
 import pandas as pd
 import pyarrow.compute as pc
@@ -17,7 +17,7 @@ from settlement.market import clock
 from settlement.market.rules import WSL_MIN_QSES, Rules
 from settlement.runs.contributions import ESR_WSL, GENERATION, IMPORTS, SETTLEMENT_ONLY_WSL
 from settlement.runs.models import SettlementRun
-from settlement.runs.outputs import contributions_of
+from settlement.runs.outputs import contributions_of, recorded_inputs
 from settlement.tables.frames import to_frame, tuples
 
 AML = "aml"
@@ -26,11 +26,15 @@ _IN_AML = {GENERATION: 1, IMPORTS: 1, ESR_WSL: -1, SETTLEMENT_ONLY_WSL: -1}
 
 class RunTotals:
     def __init__(self, run: SettlementRun) -> None:
-        self._day, self._contributions = run.day, contributions_of(run)
+        self._run, self._day, self._contributions = run, run.day, contributions_of(run)
         total = self._contributions["total"]
         self._settlement_only = self._contributions.filter(pc.equal(total, SETTLEMENT_ONLY_WSL))
 
-    def must_be_net(self, parties: Mapping[str, str], rules: Rules) -> bool:
+    @property
+    def owners(self) -> dict[date, dict[str, str]]:
+        return {self._day: recorded_inputs(self._run).registry.owners}
+
+    def must_be_net(self, parties: Mapping[str, int], rules: Rules) -> bool:
         """Whether what is left of generation, less AML and ESR WSL, would be too few parties'."""
         drew = {parties[qse] for qse in self._settlement_only["qse"].unique().to_pylist()}
         return 0 < len(drew) < rules.value(WSL_MIN_QSES)

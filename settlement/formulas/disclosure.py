@@ -93,13 +93,13 @@ def withheld_areas(parties: Mapping[str, Collection[str]], fewest: int) -> set[s
     return withheld
 
 
-def changed_parties(before: Marks, after: Marks, areas: Iterable[str]) -> int:
-    """How many parties' parts differ in the sum of these areas. None do if that sum does not."""
+def changed_parties(before: Marks, after: Marks, areas: Iterable[str]) -> set[str]:
+    """Those whose parts differ in the sum of these areas. None do if that sum does not."""
     moves: Counter[str] = Counter()
     for area in areas:
         moves.update(after.get(area, {}))
         moves.subtract(before.get(area, {}))
-    return sum(map(bool, moves.values())) if moves.total() else 0
+    return {party for party, move in moves.items() if move} if moves.total() else set()
 
 
 def highest(

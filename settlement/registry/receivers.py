@@ -6,6 +6,8 @@ from django.db.models.signals import post_delete, post_save, pre_save
 from django.dispatch import receiver
 
 from settlement.changes import Change, Source, announce
+from settlement.feeds.protection import Protected
+from settlement.market import clock
 from settlement.registry.differences import change_of
 from settlement.registry.models import Meter, Participant, Resource
 
@@ -32,8 +34,9 @@ def _row_deleted(instance: Resource | Meter, **_: Any) -> None:
 
 @receiver(pre_save, sender=Participant)
 def _participant_changing(instance: Participant, **_: Any) -> None:
-    """The gates count a Counter-Party's QSEs as one, so they must judge again."""
+    """The gates count a Counter-Party's QSEs as one, so what is protected is judged again."""
     stored = Participant.objects.filter(pk=instance.pk)
     if instance.pk and not stored.filter(counter_party=instance.counter_party).exists():
         stored.update(counter_party=instance.counter_party)  # Before any worker is woken.
-        announce(Change(Source.PARTIES))
+        protected_since = clock.today() - clock.DAY * (Protected.METERING.expiry_days or 0)
+        announce(Change(Source.PARTIES, clock.day_start(protected_since)))

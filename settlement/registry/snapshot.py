@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from settlement.elections.standing import elected_pricing
 from settlement.formulas.exact import Exact
+from settlement.market import clock
 from settlement.market.rules import ALL_SOG_NODAL, Rules
 from settlement.registry import kinds
 from settlement.registry.models import Meter, Participant, Resource
@@ -22,6 +23,13 @@ class Registry:
     ties: pd.DataFrame
     """meter, bus, purpose and the Resource's columns: a shared meter has a row per Resource."""
     submissions: frozenset[int]
+
+    @property
+    def owners(self) -> dict[str, str]:
+        """The QSE of each Resource and meter."""
+        meters = self.ties.drop_duplicates("meter")
+        names = [*self.resources["resource"], *(f"meter {name}" for name in meters["meter"])]
+        return dict(zip(names, [*self.resources["qse"], *meters["qse"]], strict=True))
 
 
 def registry_on(rules: Rules) -> Registry:
@@ -52,10 +60,29 @@ def registry_on(rules: Rules) -> Registry:
     return Registry(resources, ties, frozenset(map(int, submissions)))
 
 
-def parties() -> dict[str, str]:
-    """Each participant's Counter-Party, or itself if it has none: whom a gate counts."""
-    names = Participant.objects.order_by().values_list("short_name", "counter_party__short_name")
-    return {name: counter_party or name for name, counter_party in names}
+def parties(day: date) -> dict[str, int]:
+    """Whom a gate counts: a number for each participant, which those share that have had the same
+    Counter-Party at any time since the day began. Nothing dates such a tie but its history.
+    """
+    history = Participant.history.order_by("-history_date", "-history_id")
+    ties = list(Participant.objects.order_by().values_list("id", "counter_party"))
+    start, settled = clock.day_start(day), set()
+    for own, counter_party, since in history.values_list("id", "counter_party", "history_date"):
+        if own not in settled:
+            ties.append((own, counter_party))
+        if since <= start:
+            settled.add(own)
+    leaders: dict[int, int] = {}
+
+    def leader(own: int) -> int:
+        while own in leaders:
+            own = leaders[own]
+        return own
+
+    for own, counter_party in ties:
+        if counter_party and leader(own) != leader(counter_party):
+            leaders[leader(own)] = leader(counter_party)
+    return {name: leader(own) for own, name in Participant.objects.values_list("id", "short_name")}
 
 
 def settlement_only_meters(day: date) -> pd.DataFrame:

@@ -32,10 +32,10 @@ def test_a_bad_command_names_its_cause(words, cause):
         command(*words)
 
 
-def test_an_export_of_a_missing_day_has_a_header_and_says_so():
+def test_an_export_of_a_day_without_rows_has_a_header_and_says_so():
     out, err = command("export", "lmp-by-point", "--day", DAY)
     assert out == "SCEDTimestamp,RepeatedHourFlag,SettlementPoint,LMP\n"
-    assert "missing" in err
+    assert "nothing due" in err
 
 
 def test_addusers_last_line_is_a_working_key(client):

@@ -17,7 +17,7 @@ def lmps(*runs):
 
 def record(portal, slug=SLUG):
     answer = portal.get("/api/v1/status/", report=slug, format="csv")
-    return list(csv.DictReader(io.StringIO(answer.text)))
+    return [row for row in csv.DictReader(io.StringIO(answer.text)) if row["DueUTC"]]
 
 
 def posted(portal, count):

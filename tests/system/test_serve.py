@@ -51,5 +51,8 @@ def test_beat_builds_what_fell_due_while_the_portal_was_down(tmp_path, services)
     with portal.running():
         timed = eventually(lambda: rows("price-adders-by-interval")["results"], "beat built it")
         assert column(timed, "RTRDPA") == [3]
-        gaps = eventually(lambda: rows("sog-injection")["notices"], "beat opened the intervals")
-        assert (gaps[0]["state"], datetime.fromisoformat(gaps[0]["start"])) == ("missing", start)
+        opened = "/api/v1/status/?report=price-adders-by-interval"
+        eventually(lambda: portal.get(opened).json()["results"][0]["due"] > 2, "beat opened the rest")
+        [gap, *_] = (each for each in rows("price-adders-by-interval")["notices"] if not each["posted"])
+        since = datetime.fromisoformat(gap["start"]) - start
+        assert (gap["state"], since) == ("missing", timedelta(minutes=15))

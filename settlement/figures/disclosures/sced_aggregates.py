@@ -24,6 +24,9 @@ TECHNOLOGIES = NON_IRR, WIND, PVGR, ESR, CLR = ("NON_IRR", "WIND", "PVGR", "ESR"
 SUMMARY = ("non_irr", "wind", "pvgr", "remaining", "output", "esr", "charging", "discharging")
 # The two parts of "remaining", which other columns can tell apart.
 ESR_REMAINING, GEN_REMAINING = "esr_remaining", "gen_remaining"
+ESR_SCHEDULE = "esr_schedule"
+WITH_ESRS = {ESR_REMAINING: "remaining", ESR_SCHEDULE: "schedule"}
+"""ESRs' parts in the sums that mix them with generators."""
 KINDS = {
     ResourceType.GEN: "GEN",
     ResourceType.ESR: "ESR",
@@ -127,14 +130,14 @@ def output_schedules(span: Span) -> Figures:
     rows = _resources(span, "submitted", "mitigated", *SCHEDULES)
     parts = (
         Part(run, name, area, qse, mw)
-        for run, area, qse, offered, used, *mws in tuples(
-            rows, *_WHOSE, "submitted", "mitigated", *SCHEDULES
+        for run, area, qse, kind, offered, used, *mws in tuples(
+            rows, *_WHOSE, "kind", "submitted", "mitigated", *SCHEDULES
         )
         if used and not offered
-        for name, mw in zip(SCHEDULES, mws, strict=True)
-        if mw
+        for name, mw in zip((*SCHEDULES, ESR_SCHEDULE), (*mws, mws[-1]), strict=True)
+        if mw and (name != ESR_SCHEDULE or kind == ResourceType.ESR)
     )
-    return total_cells(span, RUN, parts, SCHEDULES, rows[RUN])
+    return _with_charging(span, total_cells(span, RUN, parts, SCHEDULES, rows[RUN]))
 
 
 def load_summary(span: Span) -> Figures:

@@ -106,7 +106,7 @@ def test_as_of_gives_what_was_known_then(client):
 @pytest.mark.parametrize(
     ("query", "state"),
     [
-        ("day=2026-06-09", "missing"),
+        ("day=2026-06-09", "nothing due"),
         ("day=2099-01-01", "not yet due"),
         ("day=2026-06-10&LMP_min=500", "no matching rows"),
     ],

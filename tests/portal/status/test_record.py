@@ -29,9 +29,10 @@ def headers(client, slug, query=f"day={DAY}", form="csv"):
     return {name[9:]: value for name, value in answer.items() if name.startswith("Gridpost-")}
 
 
-def record(client, slug, query=f"day={DAY}"):
+def record(client, slug, query=f"day={DAY}", gaps=False):
     answer = client.get(f"/api/v1/status/?report={slug}&{query}&format=csv")
-    return list(csv.DictReader(io.StringIO(b"".join(answer.streaming_content).decode())))
+    found = csv.DictReader(io.StringIO(b"".join(answer.streaming_content).decode()))
+    return [row for row in found if bool(row["DueUTC"]) != gaps]
 
 
 def status(client, slug, query=f"day={DAY}"):
@@ -95,6 +96,18 @@ def test_what_a_change_of_rule_releases_is_dated_then(client, time_machine):
     ]
     then = rows(client, INJECTION, f"day={DAY}&as_of=2026-06-20").json()
     assert (then["results"], then["empty"]["state"]) == ([], "withheld")
+
+
+@pytest.mark.usefixtures("_senders")
+def test_as_of_tells_of_a_withdrawal_although_the_period_has_been_posted_again(
+    client, time_machine
+):
+    for clock, mw in (("14:00", 200), ("15:00", 100), ("17:00", 300)):
+        time_machine.move_to(at(clock))
+        inject("12:00 12:05 12:10", mw)
+    for clock in ("14:30", "16:00"):
+        then = rows(client, INJECTION, f"day={DAY}&as_of=2026-06-10T{clock}").json()
+        assert (then["results"], then["empty"]["state"]) == ([], "withheld")
 
 
 def test_a_day_before_the_records_is_nothing_due_and_a_range_says_which_part(client):
@@ -194,6 +207,8 @@ def test_a_sced_gap_is_told_by_publish_export_and_the_reports_pages(client, shar
     assert "a gap of 50 minutes" in command("publish")[1]
     out, said = command("export", PRICES, "--day", "2026-02-17")
     assert (len(out.splitlines()), "no SCED run" in said) == (5, True)
+    gap = record(client, LMP, "day=2026-02-17", gaps=True)[0]
+    assert (gap["PeriodStartUTC"][11:16], gap["Outcome"]) == ("16:00", "no SCED run")
     for slug in (LMP, PRICES):
         assert "no SCED run" in words(open_page(client, f"/reports/{slug}/?day=2026-02-17"))
 

@@ -129,7 +129,7 @@ def test_the_two_passes_of_the_repeated_hour_are_told_apart(client):
 
 def test_a_day_without_rows_says_why(client):
     page = open_page(client, "/reports/settlement-point-prices/?day=2020-01-01")
-    assert texts(page, "//*[@id='rows']/p")[0].startswith("Missing. Its deadline has passed")
+    assert texts(page, "//*[@id='rows']/p")[0].startswith("Nothing due.")
 
 
 def test_a_projection_charts_its_latest_issue_over_the_time_that_it_is_about(client):
@@ -164,7 +164,7 @@ def test_a_period_withheld_in_part_shows_its_rows_and_says_so(client):
 
 def test_a_report_whose_feed_has_not_begun_is_not_called_missing(client):
     page = open_page(client, "/reports/load-by-weather-zone/?day=2020-01-01")
-    assert texts(page, "//*[@id='rows']/p")[0].startswith("Not yet due. Its feed had not begun")
+    assert texts(page, "//*[@id='rows']/p")[0].startswith("Nothing due. This portal has never")
 
 
 def test_a_price_links_to_its_explanation(client):

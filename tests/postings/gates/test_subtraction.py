@@ -1,9 +1,11 @@
 """Each way round a gate that a reader has found, tried as that reader would."""
 
+import csv
 from datetime import date, timedelta
 
 import pytest
 
+from portal.accounts.models import User
 from postings.models import Duty, Posting
 from settlement.market.models import ParameterValue
 from settlement.runs.calendar import order_resettlement
@@ -11,6 +13,7 @@ from tests.market import (
     DAY,
     INTERVAL,
     QSES,
+    RESOURCES,
     Unit,
     at,
     cells,
@@ -27,8 +30,9 @@ from tests.market import (
     send,
     settle,
     telemetry,
+    user,
 )
-from tests.offers import DAM_AS, FIRST_HOUR, generators, snapshot_row, snapshots
+from tests.offers import DAM_AS, FIRST_HOUR, SNAPSHOT, generators, snapshot_row, snapshots
 from tests.pages import open_page, words
 from tests.periodic.test_four_cp import SUMMER, quiet_days
 
@@ -82,7 +86,7 @@ def test_generation_less_aml_and_wsl_is_not_one_partys_battery():
     generation, aml, wsl = (totals(name)["INITIAL"] for name in ("Generation", "AML", "WSL"))
     assert (generation, aml, wsl) == ("299.000", "294.000", "5.000")
     assert "net of settlement-only" in Posting.objects.get(report="generation-totals").notice
-    assert "net of settlement-only" in told("generation-totals")
+    assert "INITIAL: net. It is net of settlement-only" in told("generation-totals")
     assert "came out the same" in command("settle", DAY, "--repeat", "INITIAL")[0]
 
 
@@ -147,6 +151,55 @@ def test_three_qses_of_one_counter_party_are_one_party_in_the_wsl_and_area_gates
     assert export(CURVES)
     one_counter_party("QB", "QC")
     assert (totals("WSL"), export(CURVES)) == ({}, [])
+
+
+def test_qses_that_part_later_stay_one_party_and_a_late_merger_takes_nothing_down(time_machine):
+    register()
+    one_counter_party("QB", "QC")
+    send(RESOURCES, [Unit(f"G{qse}", "GEN", qse).row for qse in QSES])
+    snapshots(*(snapshot_row(f"G{qse}") for qse in QSES[:3]))
+    companies("0200000002000,QB,Sold,QSE,020000000", "0300000002000,QC,Sold,QSE,030000000")
+    assert export(CURVES) == []
+    snapshots(*(snapshot_row(f"G{qse}") for qse in QSES[3:]))
+    assert export(CURVES)
+    time_machine.move_to(EXPIRY + timedelta(days=1))
+    one_counter_party("QD")
+    assert export(CURVES)
+
+
+def test_moving_a_resource_to_another_qse_changes_nobodys_part():
+    storage_day(esrs(QSES))
+    publish()
+    send(RESOURCES, [Unit("E1", "ESR", "QC", 10).row])
+    readings(drawing(esrs(["QA"]), 3))
+    settle()
+    assert totals("WSL") == {"INITIAL": "5.000"}
+
+
+def test_each_resettlement_keeps_its_own_record_and_one_that_waits_is_not_posted(
+    client, time_machine
+):
+    storage_day(esrs(QSES))
+    client.force_login(user("ann", "QA"))
+
+    def record():
+        answer = client.get("/api/v1/status/?report=wsl-totals&day_from=2026-06-20&format=csv")
+        rows = csv.DictReader(b"".join(answer.streaming_content).decode().splitlines())
+        resettled = (row for row in rows if row["SettlementRun"] == "RESETTLEMENT")
+        return [(row["PostedUTC"][:10], row["Outcome"]) for row in resettled]
+
+    for mwh, days_late in ((1, 3), (3, 0)):
+        readings(drawing(esrs(["QA"]), mwh))
+        order_resettlement(DAY, "real-time")
+        settle()
+        time_machine.shift(timedelta(days=days_late))
+        publish()
+    assert record() == [("2026-06-23", "late"), ("", "withheld")]
+    assert totals("WSL")["RESETTLEMENT"] == "5.000"
+    time_machine.move_to(EXPIRY)
+    client.force_login(User.objects.get())
+    assert totals("WSL")["RESETTLEMENT"] == "7.000"
+    assert record() == [("2026-06-23", "late"), ("2026-08-09", "late")]
 
 
 def inject(mw):
@@ -266,6 +319,15 @@ def test_esrs_without_a_curve_are_not_left_in_the_remaining_base_points():
     assert system("SUM BASE POINT Remaining Res") == ("",)
     ParameterValue.objects.create(parameter="wsl-gates-aml", first_day=DAY, value=0)
     assert system("SUM BASE POINT Remaining Res") == ("-12.000",)
+
+
+def test_esrs_output_schedules_do_not_give_a_withheld_wsl():
+    register(*esrs(QSES[:4]))
+    limits = {"limits": "-10,10", "submitted": "", "proxy": "Y"}
+    rows = [snapshot_row(unit.name, "-10@20 10@50", -4, **limits) for unit in esrs(QSES[:4])]
+    send(f"{SNAPSHOT},Output Schedule", [f"{row},-4" for row in rows])
+    total = export("2-day-output-schedules")[3]
+    assert (total["SUM OutputSchedule"], total["SUM HSL Output Schedule"]) == ("", "40.000")
 
 
 def test_charging_less_the_esrs_with_a_curve_is_not_the_one_without():
