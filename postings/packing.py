@@ -2,16 +2,21 @@
 
 import hashlib
 import io
+import shutil
+import tempfile
 import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import pyarrow as pa
+from django.conf import settings
 
 from settlement.figures.inputs import Figures
 from settlement.market import clock
 from settlement.tables.columns import Column, Kind, Table
+
+_IN_MEMORY_BYTES = 2**24
 
 FILE_COLUMNS = (
     Column("file_name", "FileName", "A file in the posting's zip."),
@@ -37,12 +42,16 @@ def pack(
     listed, buffer = [], io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, pieces in files:
-            digest = hashlib.sha256()
-            with archive.open(zip_entry(name, dated), "w") as file:
+            digest, entry = hashlib.sha256(), zip_entry(name, dated)
+            # Told the size first, zipfile uses zip64 for just those files that need it.
+            with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=settings.HOME) as content:
                 for piece in pieces:
                     digest.update(piece)
-                    file.write(piece)
-            size = archive.getinfo(name).file_size
+                    content.write(piece)
+                size = entry.file_size = content.tell()
+                content.seek(0)
+                with archive.open(entry, "w") as file:
+                    shutil.copyfileobj(content, file)
             listed.append(
                 {"start": start, "file_name": name, "bytes": size, "sha256": digest.hexdigest()}
             )

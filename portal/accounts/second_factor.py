@@ -10,6 +10,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from portal.accounts.models import User
 from portal.audit import Kind, note
+from portal.postgres.turns import out_of_turn
 
 _RECOVERY_CODES = 8
 _DIGITS = 6
@@ -39,7 +40,7 @@ def mark_passed(request: HttpRequest, device: TOTPDevice | None) -> None:
 def accepts(user: User, code: str) -> bool:
     """Use up a code from the user's app, or a recovery code."""
     kind = TOTPDevice if len(code) == _DIGITS else StaticDevice
-    with transaction.atomic():
+    with out_of_turn(), transaction.atomic():
         device = kind.objects.select_for_update().filter(user=user, confirmed=True).first()
         if device and not device.verify_is_allowed()[0]:
             raise TooSoon

@@ -10,18 +10,16 @@ import time
 from functools import cache
 from ipaddress import ip_network
 from typing import Any
-from urllib.parse import quote
 
 import redis
 from django.conf import settings
-from redis.backoff import NoBackoff
 from redis.commands.core import Script
-from redis.retry import Retry
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
 from portal.accounts.models import ApiKey
 from portal.addresses import client_address
+from postings.due import broker
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +27,7 @@ STORED_FILE = 0.1
 """What handing out a stored file costs. gridstatus fetches thousands, and never retries one."""
 
 _BROKER_TIMEOUT_SECONDS = 0.5
-_BROKER_REST_SECONDS = 5
+_BROKER_CONNECTIONS = 1000  # More than there are threads.
 _SWEEP_SECONDS = 60
 
 # A bucket is one number: when it will be full again. `_OwnBuckets.take` is the same rule.
@@ -65,13 +63,8 @@ class _OwnBuckets:
 
 class Buckets:
     def __init__(self, broker_url: str, rate: float, burst: float) -> None:
-        broker = redis.Redis.from_url(
-            broker_url,
-            socket_timeout=_BROKER_TIMEOUT_SECONDS,
-            socket_connect_timeout=_BROKER_TIMEOUT_SECONDS,
-            retry=Retry(NoBackoff(), 0),
-        )
-        self._shared: Script = broker.register_script(_TAKE)
+        self._url = broker_url
+        self._shared: Script | None = None
         self._own, self._ask_broker_at = _OwnBuckets(), 0.0
         self._rate, self._depth = rate, max(burst, 1) / rate
 
@@ -80,11 +73,21 @@ class Buckets:
         seconds = cost / self._rate
         if time.monotonic() >= self._ask_broker_at:
             try:
-                return float(self._shared([f"gridpost:rate:{name}"], [seconds, self._depth]))
-            except (redis.RedisError, OSError) as error:
+                shared = self._shared = self._shared or self._connect()
+                return float(shared([f"gridpost:rate:{name}"], [seconds, self._depth]))
+            except broker.FAILURES as error:
                 logger.info("No broker (%s); this process counts requests by itself", error)
-                self._ask_broker_at = time.monotonic() + _BROKER_REST_SECONDS
+                self._shared, self._ask_broker_at = None, time.monotonic() + broker.REST_SECONDS
         return self._own.take(name, seconds, self._depth)
+
+    def _connect(self) -> Script:
+        """Celery finds the server, so that every URL means here what it means to the workers."""
+        with broker.connect(
+            _BROKER_TIMEOUT_SECONDS, self._url, max_connections=_BROKER_CONNECTIONS
+        ) as connection:
+            pool = connection.default_channel.pool
+        # The pool outlives the channel, and opens connections as threads need them.
+        return redis.Redis.from_pool(pool).register_script(_TAKE)
 
 
 _buckets = cache(Buckets)
@@ -107,8 +110,7 @@ class RateLimit(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         if settings.RATE_LIMIT <= 0:
             return True
-        url = settings.REDIS_URL or f"unix://{quote(str(settings.BROKER_SOCKET))}"
-        buckets = _buckets(url, settings.RATE_LIMIT, settings.RATE_BURST)
+        buckets = _buckets(settings.CELERY_BROKER_URL, settings.RATE_LIMIT, settings.RATE_BURST)
         self._wait = buckets.take(caller(request), getattr(view, "cost", 1))
         return not self._wait
 

@@ -1,6 +1,4 @@
-"""The apps, and where their state lives: the home, the database, the broker and the log."""
-
-from urllib.parse import quote
+"""The apps, and where their state lives: the home, the database and the log."""
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -60,6 +58,8 @@ else:
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 if "postgres" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["ENGINE"] = "portal.postgres"
+    SESSION_ENGINE = "portal.postgres.sessions"
+    AXES_HANDLER = "portal.postgres.attempts.Handler"
 else:
     DATABASES["default"]["OPTIONS"] = {
         "init_command": "PRAGMA journal_mode = WAL",
@@ -72,10 +72,6 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "America/Chicago"
 USE_TZ = True
 USE_I18N = False
-
-REDIS_URL = env.str("REDIS_URL", default="")
-BROKER_SOCKET = home.broker_socket(HOME)
-CELERY_BROKER_URL = REDIS_URL or f"redis+socket://{quote(str(BROKER_SOCKET))}"
 
 LOGGING = {
     "version": 1,

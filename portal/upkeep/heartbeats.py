@@ -7,6 +7,7 @@ from celery.signals import task_success
 from django.utils import timezone
 
 from portal.celery import BACKLOG, REAL_TIME
+from portal.postgres.turns import out_of_turn
 from portal.upkeep.models import Heartbeat
 
 _WITNESSES = {"postings.tasks.watch_clock": REAL_TIME, "postings.tasks.settle_due": BACKLOG}
@@ -21,6 +22,7 @@ def _task_succeeded(sender: Any, **_: Any) -> None:
         beat(queue)
 
 
+@out_of_turn()
 def beat(queue: str) -> None:
     Heartbeat.objects.update_or_create(queue=queue, defaults={"seen_at": timezone.now()})
 

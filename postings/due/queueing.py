@@ -1,13 +1,18 @@
 """Wakes a worker once a change has committed. The due table holds the work, not the queue."""
 
 import logging
+import time
 from functools import partial
 
 from celery import current_app
 from django.db import transaction
-from kombu.exceptions import OperationalError
+
+from postings.due import broker
 
 logger = logging.getLogger(__name__)
+
+_TIMEOUT_SECONDS = 1
+_resting_until = 0.0
 
 
 def wake_worker(prompt: bool) -> None:
@@ -16,8 +21,12 @@ def wake_worker(prompt: bool) -> None:
 
 
 def _send(task: str) -> None:
+    global _resting_until
+    if time.monotonic() < _resting_until:
+        return
     try:
-        with current_app.connection_for_write(transport_options={"max_retries": 0}) as broker:
-            current_app.send_task(task, connection=broker, retry=False, ignore_result=True)
-    except (OperationalError, OSError) as error:
+        with broker.connect(_TIMEOUT_SECONDS) as connection:
+            current_app.send_task(task, connection=connection, retry=False, ignore_result=True)
+    except broker.FAILURES as error:
+        _resting_until = time.monotonic() + broker.REST_SECONDS
         logger.debug("No broker (%s); the next sweep or `publish` will do the work", error)

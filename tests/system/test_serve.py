@@ -30,7 +30,7 @@ def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path, 
         started = portal.services()
         commands = " ".join(" ".join(each.cmdline()) for each in started)
         assert all(name in commands for name in ("worker", "beat", "granian"))
-        assert ("valkey" in commands) == ("REDIS_URL" not in services)
+        assert ("-server " in commands) == ("REDIS_URL" not in services)  # Valkey or Redis.
         assert portal.press_ctrl_c() == 0
     assert psutil.wait_procs(started, timeout=5)[1] == []
 
