@@ -1,6 +1,5 @@
 """The broker: the one that REDIS_URL names, or else the one that `serve` starts."""
 
-import os
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
@@ -35,10 +34,6 @@ def _read(given: str) -> tuple[str, dict[str, Any]]:
         raise SystemExit("REDIS_URL names Sentinels, so it must end in ?master_name=NAME")
     return ";".join(urls), options
 
-
-# Celery would put these, which may be another program's, before any setting.
-for _name in ("BROKER", "BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
-    os.environ.pop(f"CELERY_{_name}", None)
 
 REDIS_URL = env.str("REDIS_URL", default="")
 BROKER_SOCKET = home.broker_socket(HOME)
