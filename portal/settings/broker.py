@@ -15,7 +15,8 @@ _OPTIONS = {"master_name": str, "socket_timeout": float, "socket_connect_timeout
 
 def _read(given: str) -> tuple[str, dict[str, Any]]:
     """The URL as Celery needs it, and the options that were in it."""
-    urls, options = [], {}
+    urls = []
+    options: dict[str, Any] = {}
     for url in filter(None, given.split(";")):
         place, _, text = url.partition("?")
         query = dict(parse_qsl(text))
