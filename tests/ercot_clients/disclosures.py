@@ -121,9 +121,10 @@ def calls():
         method = f"get_highest_price_as_offer_selected_{market}"
         yield Call("Ercot", method, dearest, f"{time},{offer}", fails=fails)
 
+    unsold = ("NSPIN", None, None, [[0, 9], [10, 9]])
     yield from both(
         "get_as_reports_dam",
-        rows_of(hours, lambda n: ("REGUP", 6 + 0.75 * n, 6 + 3 * n, curve(n))),
+        Sheet("", hours, lambda n: [unsold, ("REGUP", 6 + 0.75 * n, 6 + 3 * n, curve(n))]).rows,
         "Interval Start,AS Type,Cleared,Self Arranged,Offer Curve",
     )
     curves = rows_of(night_runs, lambda n: ("REGUP", curve(n)))

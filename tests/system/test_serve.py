@@ -30,7 +30,7 @@ def test_a_file_sent_over_http_is_posted_and_ctrl_c_leaves_no_process(tmp_path, 
         started = portal.services()
         commands = " ".join(" ".join(each.cmdline()) for each in started)
         assert all(name in commands for name in ("worker", "beat", "granian"))
-        assert ("valkey" in commands) == ("REDIS_URL" not in services)
+        assert ("-server " in commands) == ("REDIS_URL" not in services)  # Valkey or Redis.
         assert portal.press_ctrl_c() == 0
     assert psutil.wait_procs(started, timeout=5)[1] == []
 
@@ -52,7 +52,11 @@ def test_beat_builds_what_fell_due_while_the_portal_was_down(tmp_path, services)
         timed = eventually(lambda: rows("price-adders-by-interval")["results"], "beat built it")
         assert column(timed, "RTRDPA") == [3]
         opened = "/api/v1/status/?report=price-adders-by-interval"
-        eventually(lambda: portal.get(opened).json()["results"][0]["due"] > 2, "beat opened the rest")
-        [gap, *_] = (each for each in rows("price-adders-by-interval")["notices"] if not each["posted"])
+        eventually(
+            lambda: portal.get(opened).json()["results"][0]["due"] > 2, "beat opened the rest"
+        )
+        [gap, *_] = (
+            each for each in rows("price-adders-by-interval")["notices"] if not each["posted"]
+        )
         since = datetime.fromisoformat(gap["start"]) - start
         assert (gap["state"], since) == ("missing", timedelta(minutes=15))
