@@ -27,6 +27,7 @@ _TASKS = [
     ("portal.bidding.tasks.pass_to_disclosures", BACKLOG, 300),
     ("portal.desk.tasks.mail_misses", BACKLOG, 60),
     ("portal.accounts.tasks.clear_sessions", BACKLOG, 3600),
+    ("portal.upkeep.tasks.sweep_orphans", BACKLOG, 600),
 ]
 
 app = Celery("gridpost", include=sorted({task.rpartition(".")[0] for task, _, _ in _TASKS}))

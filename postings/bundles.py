@@ -69,7 +69,7 @@ def _content(
     yield csv_file.as_posted(member.report, layout)
     for posting in postings:  # Their CSVs are the file already.
         with (
-            zipfile.ZipFile(files.local_path(posting.zip_file)) as archive,
+            zipfile.ZipFile(files.checked_path(posting.zip_file, posting.sha256)) as archive,
             archive.open(archive.namelist()[0]) as text,
         ):
             text.readline()

@@ -26,7 +26,7 @@ OWNERS = (RESOURCES, RESOURCE_CONTROL)
 
 DME = Column("dme", "DME", "The Decision Making Entity's short name.", blank=True)
 _DAY = Column("hour", "Delivery Date", "The Operating Day.", Kind.DELIVERY_DATE)
-_HOUR_NUMBER = Column(
+HOUR_NUMBER = Column(
     "hour_number", "Hour Ending", "1 to 24; on the long day in autumn, 1 to 25.", Kind.INTEGER
 )
 _FOUR_YEARS = 1462
@@ -37,7 +37,7 @@ def by_run(*columns: Column, key: Sequence[str]) -> Table:
 
 
 def by_hour(*columns: Column, key: Sequence[str]) -> Table:
-    return Table((_DAY, _HOUR_NUMBER, *columns), key=("hour", *key))
+    return Table((_DAY, HOUR_NUMBER, *columns), key=("hour", *key))
 
 
 def disclosed(
@@ -59,7 +59,7 @@ def disclosed(
     def build(job: Job) -> Figures:
         span = job.span()
         figures = figure(span) if figure else span.figures(span.rows(inputs[0]))
-        if _HOUR_NUMBER.field in table.schema.names:
+        if HOUR_NUMBER.field in table.schema.names:
             figures.rows = _with_hour_numbers(figures.rows)
         return figures
 
@@ -112,7 +112,7 @@ def zipped(
     return [bundle, *reports]
 
 
-def _hour_number(hour: datetime) -> int:
+def hour_number(hour: datetime) -> int:
     """With no flag for the repeated hour, the long day's hours are counted."""
     counted = (hour - clock.day_start(clock.operating_day(hour))) // clock.HOUR + 1
     return max(counted, clock.hour_ending(hour))
@@ -120,7 +120,7 @@ def _hour_number(hour: datetime) -> int:
 
 def _with_hour_numbers(rows: pa.Table | pd.DataFrame) -> pa.Table | pd.DataFrame:
     if isinstance(rows, pd.DataFrame):
-        return rows.assign(hour_number=[_hour_number(hour) for hour in rows["hour"]])
+        return rows.assign(hour_number=[hour_number(hour) for hour in rows["hour"]])
     hours = rows["hour"].combine_chunks().dictionary_encode()
-    numbers = pa.array(map(_hour_number, hours.dictionary.to_pylist()), pa.int64())
-    return rows.append_column(_HOUR_NUMBER.field, numbers.take(hours.indices))
+    numbers = pa.array(map(hour_number, hours.dictionary.to_pylist()), pa.int64())
+    return rows.append_column(HOUR_NUMBER.field, numbers.take(hours.indices))

@@ -79,7 +79,7 @@ def post_document(
             duty.input_count, duty.held = duty.input_count + 1, False
             duty.save(update_fields=["input_count", "held"])
         if earlier := Posting.objects.current().filter(duty=duty).first():
-            named = {**unpack(stored.local_path(earlier.zip_file).read_bytes()), **named}
+            named = {**unpack(_zip_of(earlier)), **named}
         listed, archive = pack(period.start, timezone.now(), ((n, [named[n]]) for n in named))
         rows = _described(listed, report, recipients, title=title, text=text or None)
         publishing.publish([Draft(duty, rows, rules_on(duty.day), archive=archive)])
@@ -94,8 +94,12 @@ def as_last_posted(duty: Duty) -> Packed:
     last, start = list(duty.postings.filter(replaced_at=None)), duty.period_start
     if not last:
         return Packed(duty.declaration.table.schema.empty_table(), {start: "its files from staff"})
-    archive = stored.local_path(last[0].zip_file).read_bytes()
+    archive = _zip_of(last[0])
     return Packed(pa.concat_tables(map(stored_rows, last)), archives={start: archive})
+
+
+def _zip_of(posting: Posting) -> bytes:
+    return stored.checked_path(posting.zip_file, posting.sha256).read_bytes()
 
 
 def _check_words(title: str, text: str) -> None:

@@ -62,7 +62,7 @@ def review_postings() -> None:
 
 @shared_task
 def compact() -> None:
-    compaction.compact_closed_days()
+    compaction.compact_closed_days(timezone.now() + _STINT, compaction.AGENDA)
 
 
 @shared_task

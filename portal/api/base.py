@@ -36,8 +36,8 @@ def same_url(request: Request, name: str, value: object) -> str:
     return replace_query_param(request.build_absolute_uri(), name, str(value))
 
 
-def attachment(stored: str, name: str, content_type: str) -> FileResponse:
-    file = files.local_path(stored).open("rb")
+def attachment(stored: str, size: int, name: str, content_type: str) -> FileResponse:
+    file = files.local_path(stored, size).open("rb")
     response = FileResponse(file, as_attachment=True, filename=name, content_type=content_type)
     response.block_size = 1 << 18
     return response

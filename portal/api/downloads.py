@@ -72,7 +72,7 @@ def blocks(path: Path, span: range) -> Iterator[bytes]:
 
 
 def _content(request: Any, posting: Posting, resumable: bool) -> HttpResponseBase:
-    path = files.local_path(posting.zip_file)
+    path = files.local_path(posting.zip_file, posting.size)
     size = path.stat().st_size
     part = _part(request.headers.get("Range", ""), size) if resumable else None
     if part is not None and not part:

@@ -28,6 +28,7 @@ from postings.queries.notices import Absence, Notice, notices
 from postings.queries.rows import Rows
 from postings.queries.utc_columns import UtcColumns
 from settlement.market import clock
+from settlement.tables import files
 
 _PAGE_SIZE, _LARGEST_PAGE = 10_000, 100_000
 _FORMAT_NAMES = ["json", *FORMATS]
@@ -118,6 +119,7 @@ def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
 def _stream(
     rows: Rows, absent: list[Notice], name: str, added: UtcColumns
 ) -> StreamingHttpResponse:
+    files.require(part.file.name for part in rows.parts)
     query, batches = rows.query, rows.batches()
     # Start the work before the status is sent, so that an early fault is an error, not a stub.
     first = [batch] if (batch := next(batches, None)) is not None else []

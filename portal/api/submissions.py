@@ -106,7 +106,8 @@ class SubmissionList(APIView):
             body = RefusalSerializer({"detail": str(refusal), **vars(refusal)}).data
             return Response(body, status.HTTP_400_BAD_REQUEST)
         code = status.HTTP_200_OK if receipt.repeated or trial else status.HTTP_201_CREATED
-        return Response(SubmissionSerializer(receipt.submission).data, code)
+        taken = SubmissionSerializer(receipt.submission).data
+        return Response({**taken, "notes": [*taken["notes"], *receipt.mended.notes]}, code)
 
 
 def _own_or_404(user: Any, id: int) -> Submission:
@@ -134,4 +135,5 @@ class SubmissionDownload(FileView):
         """The file's original bytes. For its sender and staff."""
         submission = _own_or_404(request.user, id)
         note_original(request, submission)
-        return attachment(submission.original, submission.name, "application/octet-stream")
+        kind = "application/octet-stream"
+        return attachment(submission.original, submission.size, submission.name, kind)

@@ -193,6 +193,7 @@ def _attached(name: str) -> str:
 
 
 def _zip_of(found: Sequence[tuple], name: str) -> StreamingHttpResponse:
+    files.require(stored for _, _, stored, _, _ in found)
     headers = {"Content-Type": "application/zip", "Content-Disposition": _attached(f"{name}.zip")}
     return StreamingHttpResponse(_zipped(found), headers=headers)
 
@@ -220,7 +221,7 @@ def _zipped(found: Sequence[tuple]) -> Iterator[bytes]:
             entry = zip_entry(f"{number}.{file_name}", posted_at, level=0)
             entry.file_size = size
             with archive.open(entry, "w") as member:
-                for block in blocks(files.local_path(stored), range(size)):
+                for block in blocks(files.local_path(stored, size), range(size)):
                     member.write(block)
                     yield outlet.drain()
     yield outlet.drain()

@@ -20,6 +20,7 @@ MIDDLEWARE = [
     "simple_history.middleware.HistoryRequestMiddleware",
     "portal.accounts.middleware.hold_to_second_factor",
     "axes.middleware.AxesMiddleware",
+    "portal.web.errors.StorageFaults",
 ]
 
 ROOT_URLCONF = "portal.urls"

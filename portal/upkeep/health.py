@@ -3,10 +3,13 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
 from portal.upkeep.heartbeats import silent_queues
+from portal.upkeep.storage_faults import short_of_room
 
 
 @require_safe
 def health(request: HttpRequest) -> JsonResponse:
+    if place := short_of_room():  # First, since it may be the cause of any fault below.
+        return JsonResponse({"status": f"the disk of {place} is full or nearly full"}, status=503)
     try:
         silent = silent_queues()
     except DatabaseError:

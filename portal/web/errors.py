@@ -1,12 +1,14 @@
-"""A page's answer to an address that it cannot read."""
+"""A page's answer to an address that it cannot read, and to storage that fails it."""
 
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
 
+from portal.upkeep.storage_faults import storage_fault
 from postings.queries.filters import BadFilter
 
 
@@ -19,3 +21,12 @@ def explains_bad_filters(view: Callable[..., HttpResponse]) -> Callable[..., Htt
             return render(request, "bad_filter.html", {"error": error}, status=400)
 
     return explaining
+
+
+class StorageFaults(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not (fault := storage_fault(error)):
+            return None
+        if request.path_info.startswith("/api/"):
+            return JsonResponse({"detail": fault.message}, status=fault.status)
+        return render(request, "storage_fault.html", {"fault": fault}, status=fault.status)

@@ -16,10 +16,14 @@ def zip_csv(
     """The zip's name and bytes."""
     local = posted_at.astimezone(clock.CENTRAL)
     name = f"{_head(duty, recipient, local)}.{_friendly_name(duty, local)}.csv"
+    return archive_name(duty, recipient, posted_at, "_csv"), zip_of_one(name, posted_at, text)
+
+
+def zip_of_one(name: str, dated: datetime, text: bytes) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(zip_entry(name, posted_at), text)
-    return archive_name(duty, recipient, posted_at, "_csv"), buffer.getvalue()
+        archive.writestr(zip_entry(name, dated), text)
+    return buffer.getvalue()
 
 
 def archive_name(

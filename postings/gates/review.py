@@ -31,7 +31,7 @@ _REVISION = "Less an earlier version, run or report, it shows the parts of too f
 _DIFFERS = "Its input now gives other figures, so it may be wrong, and cannot be shown to be safe."
 
 
-class _AsThen(Inputs):
+class AsThen(Inputs):
     """Only the files that one posting was built from."""
 
     def __init__(self, posting: Posting) -> None:
@@ -89,7 +89,7 @@ def _review_day(day: date) -> None:
 def _review(posting: Posting) -> tuple[str, list[PostedParts]]:
     duty, table = copy(posting.duty), posting.declaration.table
     duty.run = posting.run
-    [draft] = drafts_of([duty], _AsThen(posting))
+    [draft] = drafts_of([duty], AsThen(posting))
     if draft.waiting:
         return _DIFFERS, []
     judgement, posted = judge(draft), stored_rows(posting)

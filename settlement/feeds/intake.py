@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from settlement.changes import announce
-from settlement.feeds import arrivals, excel_damage, reading, store
+from settlement.feeds import arrivals, excel_damage, mending, reading, store
 from settlement.feeds.catalog import loading_order
 from settlement.feeds.feed import Feed
 from settlement.feeds.models import Submission
@@ -31,17 +31,20 @@ class Receipt:
     refusal: Refusal | None = None
     tried: bool = False
     """Whether the file was only tried. Its submission is then unsaved, unless it is repeated."""
+    mended: mending.Mended = field(default_factory=mending.Mended)
+    """What a repeat did for the submission's damaged files."""
 
     @property
     def notes(self) -> list[str]:
-        return [] if self.repeated else self.submission.notes
+        return self.mended.notes if self.repeated else self.submission.notes
 
     def __str__(self) -> str:
         taken = self.submission
         if self.refusal:
             return f"{'Would be refused' if self.tried else 'Refused'}: {self.refusal}"
         if self.repeated:
-            return f"{taken.name}: already taken as submission {taken.pk}; nothing changed"
+            outcome = "its stored files were damaged" if self.mended.notes else "nothing changed"
+            return f"{taken.name}: already taken as submission {taken.pk}; {outcome}"
         rows = counted(taken.row_count, "row")
         verb = "would take" if self.tried else "took"
         return f"{taken.name}: {verb} {rows} of {', '.join(taken.feeds)}"
@@ -76,7 +79,9 @@ def submit(
         data = _within_limit(submission.name, content)
         submission.sha256, submission.size = files.sha256(data), len(data)
         if earlier := _taken_before(submission):
-            return Receipt(earlier, repeated=True, tried=bool(trial))
+            if trial:
+                return Receipt(earlier, repeated=True, tried=True)
+            return Receipt(earlier, repeated=True, mended=mending.mend(earlier, data))
         if not trial:
             _keep_original(submission, data)
         sheets = _read(submission, data, feed)

@@ -81,3 +81,11 @@ def prune_copies() -> None:
             break
         path.unlink(missing_ok=True)
         excess -= size
+
+
+def pages(folder: str) -> Any:
+    """S3's answers, a page at a time, to what the folder itself holds."""
+    storage = _storage(settings.FILES_URL)
+    lister = storage.connection.meta.client.get_paginator("list_objects_v2")
+    prefix = f"{storage.location}/{folder}/".lstrip("/")
+    return lister.paginate(Bucket=storage.bucket_name, Prefix=prefix, Delimiter="/")

@@ -1,10 +1,11 @@
 """Stored files. Each is written once, under a new name, and is safe before any row refers to it."""
 
+import errno
 import hashlib
 import os
 import re
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -19,6 +20,7 @@ from settlement.tables import bucket
 
 ROW_GROUP_ROWS = 60_000
 PARQUET_OPTIONS = {"compression": "zstd", "store_decimal_as_integer": True}
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _THREADS, _WORTH_THREADS = 3, 20
 
 Item = TypeVar("Item")
@@ -27,16 +29,31 @@ Made = TypeVar("Made")
 _unsynced: ContextVar[set[Path] | None] = ContextVar("unsynced", default=None)
 
 
+class Unreadable(OSError):
+    """A stored file is missing, damaged or out of reach."""
+
+
 def new_name(folder: str, suffix: str) -> str:
     return f"{folder}/{uuid.uuid4().hex}{suffix}"
 
 
-def local_path(name: str) -> Path:
+def local_path(name: str, size: int | None = None) -> Path:
     """Where to read the file. With a bucket, this is a copy, fetched if need be."""
     path = settings.FILES_ROOT / name
-    if bucket.in_use():
-        bucket.fetch(name, path)
+    with _reading(name):
+        if bucket.in_use():
+            bucket.fetch(name, path)
+        found = path.stat().st_size
+    if size not in (None, found):
+        raise Unreadable(f"the stored file {name} has {found:,} bytes, not {size:,}")
     return path
+
+
+def require(names: Iterable[str]) -> None:
+    """Before a long answer begins, while it can still be refused. A bucket is too slow to ask."""
+    if not bucket.in_use():
+        for name in set(names):
+            local_path(name)
 
 
 @contextmanager
@@ -92,12 +109,39 @@ class RowWriter(pq.ParquetWriter):
 
 
 def write_rows(folder: str, rows: pa.Table) -> str:
-    buffer = pa.BufferOutputStream()
-    pq.write_table(rows, buffer, row_group_size=ROW_GROUP_ROWS, **PARQUET_OPTIONS)
-    content = buffer.getvalue()
+    content = as_parquet(rows)
     name = _rows_name(folder, sha256(content))
     write(name, content)
     return name
+
+
+def as_parquet(rows: pa.Table) -> pa.Buffer:
+    buffer = pa.BufferOutputStream()
+    pq.write_table(rows, buffer, row_group_size=ROW_GROUP_ROWS, **PARQUET_OPTIONS)
+    return buffer.getvalue()
+
+
+def put_back(name: str, expected: str, content: bytes) -> bool:
+    """Replace a damaged file, but only with the very bytes that it had."""
+    if sha256(content) != expected:
+        return False
+    overwrite(name, content)
+    return True
+
+
+def put_back_rows(name: str, rows: pa.Table) -> bool:
+    """How rows are chunked can show in the bytes, so both ways are tried."""
+    forms = (rows, rows.combine_chunks())
+    return any(put_back(name, sha256_in_name(name), as_parquet(form)) for form in forms)
+
+
+def overwrite(name: str, content: bytes) -> None:
+    """A reader finds the old bytes or the new, never part of either."""
+    draft = new_name(str(PurePosixPath(name).parent), ".draft")
+    with _writing_here(draft) as file:
+        file.write(content)
+    (settings.FILES_ROOT / draft).replace(settings.FILES_ROOT / name)
+    _keep(name)
 
 
 def _rows_name(folder: str, digest: str) -> str:
@@ -112,7 +156,9 @@ def sha256_in_name(name: str) -> str:
 
 def read_rows(name: str, schema: pa.Schema, filters: list[tuple] | None = None) -> pa.Table:
     """A field that the schema has gained since the file was written reads as missing."""
-    return pq.read_table(local_path(name), schema=schema, filters=filters, partitioning=None)
+    path = local_path(name)
+    with _reading(name):
+        return pq.read_table(path, schema=schema, filters=filters, partitioning=None)
 
 
 def delete(name: str) -> None:
@@ -126,6 +172,28 @@ def open_original(name: str) -> BinaryIO:
     return bucket.open_file(name) if bucket.in_use() else (settings.FILES_ROOT / name).open("rb")
 
 
+def fault(name: str, expected: str) -> str:
+    """What is wrong with the stored file, if anything."""
+    try:
+        with open_original(name) as file:
+            found = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+    except FileNotFoundError:
+        return f"missing: {name}"
+    except OSError as error:
+        return f"unreadable: {name}: {error}"
+    return "" if found == expected else f"changed: {name}"
+
+
+def checked_path(name: str, expected: str) -> Path:
+    """For making one file from another, which would otherwise give damage a sound hash."""
+    path = local_path(name)
+    with _reading(name):
+        found = sha256_of(path)
+    if found != expected:
+        raise Unreadable(f"the stored file {name} has changed")
+    return path
+
+
 def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
@@ -133,6 +201,16 @@ def sha256(content: bytes) -> str:
 def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, pa.ArrowInvalid) as error:
+        if getattr(error, "errno", None) in DISK_FULL:  # No room for the bucket's copy.
+            raise
+        raise Unreadable(f"the stored file {name} cannot be read: {error}") from error
 
 
 @contextmanager

@@ -2,12 +2,14 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from postings import publishing
-from postings.compaction import compact_closed_days
+from postings.compaction import Agenda, compact_closed_days
 from postings.models import Posting
-from tests.market import at, column, export, point_lmps, publish
+from tests.market import DAY, at, column, export, point_lmps, publish
 
 pytestmark = pytest.mark.django_db
 
@@ -46,3 +48,50 @@ def test_replaced_and_withdrawn_rows_stay_hidden_inside_the_joined_file(client):
         past = client.get("/api/v1/reports/lmp-by-point/rows/", {"as_of": earlier.isoformat()})
         assert column(past.json()["results"], "LMP") == [0, 10, 2, 12]
         compact_closed_days()
+
+
+def loose_days():
+    loose = Posting.objects.filter(report="lmp-by-point", compacted=False)
+    return set(loose.values_list("day", flat=True))
+
+
+def post_day(day):
+    point_lmps({at("12:00", day): {"HB_WEST": 1}})
+    publish("lmp-by-point")
+
+
+def test_a_changed_file_is_not_joined_and_stops_no_other_day(settings, caplog, time_machine):
+    post_day(DAY - timedelta(days=3))
+    path, other = row_files_of(DAY, settings)[:2]
+    content, agenda = path.read_bytes(), Agenda()
+    path.write_bytes(other.read_bytes())  # It reads well, and is wrong.
+    for _ in range(2):
+        compact_closed_days(agenda=agenda)
+    assert loose_days() == {DAY}
+    assert caplog.text.count(f"lmp-by-point of {DAY} could not be compacted") == 1
+    path.write_bytes(content)
+    time_machine.move_to(timezone.now() + timedelta(hours=2))
+    compact_closed_days(agenda=agenda)
+    assert loose_days() == set()
+
+
+def row_files_of(day, settings):
+    return [path for path in row_files(settings) if path.parent.name == str(day)]
+
+
+def test_each_stint_does_a_day_and_then_only_new_postings_are_looked_at():
+    agenda, earlier = Agenda(), DAY - timedelta(days=3)
+    compact_closed_days(agenda=agenda)
+    for day in (earlier, earlier - timedelta(days=3)):
+        post_day(day)
+    compact_closed_days(timezone.now(), agenda)
+    assert loose_days() == {earlier - timedelta(days=3)}
+    compact_closed_days(timezone.now(), agenda)
+    assert loose_days() == set()
+
+    with CaptureQueriesContext(connection) as queries:
+        compact_closed_days(agenda=agenda)
+    [sql] = [each["sql"] for each in queries if "postings_posting" in each["sql"]]
+    if connection.vendor == "sqlite":
+        [plan] = connection.cursor().execute(f"EXPLAIN QUERY PLAN {sql}").fetchall()
+        assert "(id>? AND id<?)" in plan[-1]

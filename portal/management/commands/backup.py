@@ -6,6 +6,7 @@ from django.core.management import CommandError
 
 from portal.management.base import HomeCommand
 from portal.upkeep.backups import BackupError, back_up, restore_warning
+from settlement.wording import counted
 
 
 class Command(HomeCommand):
@@ -16,9 +17,14 @@ class Command(HomeCommand):
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
         try:
-            count = back_up(path.resolve())
+            count, damaged = back_up(path.resolve(), self.stderr.write)
             if warning := restore_warning():
                 self.stderr.write(warning)
         except (BackupError, OSError) as error:
             raise CommandError(error) from None
         self.stdout.write(f"Backed up the database and {count:,} files to {path}.")
+        if damaged:
+            raise CommandError(
+                f"The backup restores, but lacks {counted(damaged, 'damaged file')}. Run `gridpost"
+                " verify --repair` and back up again. Keep older backups until then."
+            )

@@ -6,6 +6,8 @@ from django.core.management import CommandError
 
 from portal.management.base import HomeCommand, migrate_home
 from portal.upkeep.backups import BackupError, restore
+from portal.upkeep.contents import BadContents
+from settlement.wording import counted
 
 
 class Command(HomeCommand):
@@ -17,8 +19,11 @@ class Command(HomeCommand):
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
         try:
-            restore(path)
-        except (BackupError, OSError) as error:
+            damaged = restore(path)
+        except (BackupError, BadContents, OSError) as error:
             raise CommandError(error) from None
         migrate_home()
         self.stdout.write(f"Restored {path}.")
+        if damaged:
+            lacking = counted(damaged, "damaged file")
+            self.note(f"The backup was made without {lacking}. Run `gridpost verify --repair`.")

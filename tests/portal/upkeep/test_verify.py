@@ -11,23 +11,25 @@ from tests.market import command, publish, settle, solar_day
 
 
 @pytest.mark.django_db
-def test_verify_knows_every_stored_file_and_catches_any_that_changes_or_goes(settings):
+def test_verify_knows_every_stored_file_and_catches_any_that_changes_or_goes(settings, monkeypatch):
+    monkeypatch.setattr("portal.upkeep.inventory._PAGE", 2)
     solar_day()
     settle()
     publish()
     compact_closed_days()
     assert "are intact" in command("verify")[0]
-    root, hashes = settings.FILES_ROOT, stored_files()
+    root, names = settings.FILES_ROOT, [stored.name for stored in stored_files()]
     on_disk = {str(path.relative_to(root)) for path in root.rglob("*") if path.is_file()}
-    assert on_disk - set(RetiredFile.objects.values_list("name", flat=True)) == set(hashes)
+    assert on_disk - set(RetiredFile.objects.values_list("name", flat=True)) == set(names)
+    assert len(names) == len(set(names))
 
-    for name in {(name.split("/")[0], name[-4:]): name for name in hashes}.values():
+    for name in {(name.split("/")[0], name[-4:]): name for name in names}.values():
         content = (root / name).read_bytes()
         (root / name).write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
-        assert list(faults(hashes)) == [f"changed: {name}"]
+        assert list(faults(stored_files())) == [f"changed: {name}"]
         (root / name).write_bytes(content)
     (root / name).unlink()
-    assert list(faults(hashes)) == [f"missing: {name}"]
+    assert list(faults(stored_files())) == [f"missing: {name}"]
     with pytest.raises(CommandError, match=r"1 of .* are missing or changed"):
         command("verify")
 
