@@ -137,9 +137,9 @@ def prune_copies() -> None:
         excess -= size
 
 
-def pages(folder: str) -> Any:
+def pages(folder: str) -> Iterator[Any]:
     """S3's answers, a page at a time, to what the folder itself holds."""
-    storage = _storage(settings.FILES_URL)
-    lister = storage.connection.meta.client.get_paginator("list_objects_v2")
-    prefix = f"{storage.location}/{folder}/".lstrip("/")
-    return lister.paginate(Bucket=storage.bucket_name, Prefix=prefix, Delimiter="/")
+    with _asking(folder) as storage:
+        lister = storage.connection.meta.client.get_paginator("list_objects_v2")
+        prefix = f"{storage.location}/{folder}/".lstrip("/")
+        yield from lister.paginate(Bucket=storage.bucket_name, Prefix=prefix, Delimiter="/")
