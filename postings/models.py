@@ -1,9 +1,10 @@
-from collections.abc import Collection, Mapping
+import uuid
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Func, Q
+from django.db.models import Case, F, Func, OuterRef, Q, Subquery, When
 from django.db.models.expressions import RawSQL
 from django.db.models.lookups import In
 from django.utils import timezone
@@ -36,8 +37,13 @@ def among(slugs: Collection[str]) -> Q:
     By an index, SQLite would read those reports' whole history. And Django's own list of values
     takes milliseconds to write.
     """
-    unindexed = Func("report", template="(%(expressions)s || '')", output_field=models.TextField())
-    return Q(In(unindexed, RawSQL(", ".join(["%s"] * len(slugs)), [*slugs]) if slugs else []))
+    listed = RawSQL(", ".join(["%s"] * len(slugs)), [*slugs]) if slugs else []
+    return Q(In(unindexed("report"), listed))
+
+
+def unindexed(field: str) -> Func:
+    """A text field, in a form that SQLite will not search or group by its index."""
+    return Func(field, template="(%(expressions)s || '')", output_field=models.TextField())
 
 
 class Ledger(models.Model):
@@ -136,6 +142,8 @@ class Duty(models.Model):
             models.Index(
                 fields=["deadline"], condition=Q(met_at__isnull=True), name="duties_unmet"
             ),
+            models.Index(fields=["met_at"], condition=Q(backfill=False), name="duties_met_live"),
+            models.Index(fields=["report"], condition=Q(state="failed"), name="duties_failed"),
         ]
 
     def __str__(self) -> str:
@@ -184,6 +192,17 @@ class PostingQuerySet(models.QuerySet["Posting"]):
     def current_at_number(self, number: int) -> Self:
         """As the ledger stood, so that the pages of one query agree with each other."""
         return self.filter(id__lte=number, withdrawn_at=None).exclude(replaced_number__lte=number)
+
+    def as_published(self, reports: Iterable[Report]) -> Any:
+        """With `published_at`, the time that ERCOT's lists give them.
+
+        Clients work out a file's period from it. So a new version keeps the time of the first, or
+        it would be taken for another period and leave a gap in its own.
+        """
+        first = Posting.objects.filter(duty=OuterRef("duty")).order_by("id").values("posted_at")[:1]
+        restated = Q(version__gt=1, report__in=[r.slug for r in reports if r.schedule.timed])
+        published = Case(When(restated, then=Subquery(first)), default=F("posted_at"))
+        return self.annotate(published_at=published)
 
 
 class Posting(models.Model):
@@ -240,6 +259,11 @@ class Posting(models.Model):
                 condition=Q(recipient__isnull=False),
                 name="postings_by_recipient",
             ),
+            models.Index(
+                fields=["recipient", "report", "cursor"],
+                condition=Q(recipient__isnull=False),
+                name="changes_by_recipient",
+            ),
             models.Index(fields=["day"], condition=Q(compacted=False), name="postings_to_compact"),
         ]
 
@@ -263,6 +287,52 @@ class Posting(models.Model):
     @property
     def status(self) -> str:
         return "withdrawn" if self.withdrawn_at else "replaced" if self.replaced_at else "current"
+
+
+class Tally(models.Model):
+    """The current postings of one day of a report without recipients, published on one date."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    """New whenever the day's postings change, so what is worked out from them can be kept by it."""
+    report = models.CharField(max_length=64)
+    day = models.DateField()
+    published_on = models.DateField(help_text="In UTC.")
+    first_published = models.DateTimeField()
+    last_published = models.DateTimeField()
+    postings = models.BigIntegerField()
+    rows = models.BigIntegerField()
+
+    class Meta:
+        verbose_name_plural = "tallies"
+        indexes = [
+            models.Index(fields=["report", "day"]),
+            models.Index(fields=["report", "published_on"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"Tally of {self.report} {self.day}"
+
+
+class PostedLayout(models.Model):
+    """A header row that a report has been posted with, and the days between which it was."""
+
+    report = models.CharField(max_length=64, db_index=True)
+    layout = models.TextField()
+    first_day = models.DateField()
+    last_day = models.DateField()
+
+    def __str__(self) -> str:
+        return f"Layout of {self.report} from {self.first_day}"
+
+
+class InheritedReport(models.Model):
+    """How far a report had been posted before reports had archive windows of their own."""
+
+    report = models.CharField(max_length=64, primary_key=True)
+    last_day = models.DateField()
+
+    def __str__(self) -> str:
+        return self.report
 
 
 class PostedParts(models.Model):

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from postings import tallies
 from postings.catalog import BUNDLE_OF
 from postings.drafts import (
     Draft,
@@ -82,6 +83,7 @@ def withdraw(posting: Posting, reason: str) -> None:
         _withdraw(ledger, Posting.objects.filter(pk=posting.pk), reason)
         if posting.declaration.members:
             _withdraw_members(ledger, posting, reason)
+        tallies.update()
         ledger.save()
         if was_current:
             duty = Duty.objects.filter(pk=posting.duty_id)
@@ -203,6 +205,7 @@ def _commit(decided: list[tuple[Draft, _Outcome]], assumed: dict[int, Versions])
             if not overtaken:
                 again.append(draft)
         Posting.objects.bulk_create(added)
+        tallies.update()
         ledger.save(update_fields=["last_number"])
     return again
 

@@ -72,6 +72,8 @@ class Report:
     file_prefix: str = "cdr"
     display_days: int | None = 31
     """How long ERCOT's document list shows a posting. None keeps it there."""
+    archive_days: int | None = None
+    """An archive window shorter than the portal's, for what is bulky and soon of no use."""
     xml_elements: tuple[str, str] = ("Rows", "Row")
     table: Table
     schedule: Schedule

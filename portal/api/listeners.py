@@ -21,6 +21,7 @@ from portal.accounts.models import ApiKey, User
 from portal.api.postings import PostingSerializer
 from postings.areas import Reader
 from postings.models import Ledger, Posting
+from postings.queries.changes import next_cursors
 
 logger = logging.getLogger(__name__)
 
@@ -54,9 +55,7 @@ def news_for(listeners: Collection[Listener], upto: int) -> dict[Listener, bytes
     asks = {each: (reader, each.slugs, each.cursor) for each, reader in behind.items()}
     for ask in set(asks.values()):
         reader, slugs, after = ask
-        found = Posting.objects.announced_to(reader).filter(cursor__gt=after, cursor__lte=upto)
-        found = found.filter(report__in=slugs) if slugs else found
-        changes[ask] = list(found.order_by("cursor").values_list("cursor", flat=True)[:_BATCH])
+        changes[ask] = next_cursors(reader, after, upto, _BATCH, slugs)
     # By cursor: one withdrawn since the line above is left out, and comes later as withdrawn.
     postings = Posting.objects.select_related("recipient", "run").in_bulk(
         {cursor for cursors in changes.values() for cursor in cursors}, field_name="cursor"

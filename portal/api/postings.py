@@ -17,7 +17,8 @@ from portal.api.errors import ErrorSerializer
 from portal.api.limits import STORED_FILE
 from portal.lookups import report_or_404
 from postings.areas import Reader
-from postings.models import Posting, PostingQuerySet
+from postings.models import Ledger, Posting, PostingQuerySet
+from postings.queries.changes import next_cursors
 from postings.queries.filters import LARGEST_ID, check_names, parse_day, parsed
 
 _PAGE_SIZE, _LARGEST_PAGE = 1000, 5000
@@ -111,15 +112,14 @@ class PostingList(APIView):
         check_names(parameters, ["report", "day", "after", "limit"])
         after = whole_number(request, "after", 0, (0, LARGEST_ID))
         limit = whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE))
-        postings = _announced(request).filter(cursor__gt=after)
-        if slugs := slugs_asked(request):
-            postings = postings.filter(report__in=slugs)
-        if day := parameters.get("day"):
-            postings = postings.filter(day=parsed("day", day, parse_day))
-        found = list(postings.order_by("cursor")[: limit + 1])
-        cursor = found[:limit][-1].cursor if found else after
+        slugs, text = slugs_asked(request), parameters.get("day")
+        day = parsed("day", text, parse_day) if text else None
+        reader, upto = Reader.of(request.user), Ledger.committed_number()
+        found = next_cursors(reader, after, upto, limit + 1, slugs, day)
+        cursor = found[:limit][-1] if found else after
         page = {
-            "results": found[:limit],
+            # One withdrawn since it was found is left out, and comes later as withdrawn.
+            "results": _announced(request).filter(cursor__in=found[:limit]).order_by("cursor"),
             "next": same_url(request, "after", cursor) if len(found) > limit else None,
             "cursor": cursor,
         }

@@ -25,6 +25,7 @@ from postings.queries.filters import (
 )
 from postings.queries.no_rows import unmatched, why_empty
 from postings.queries.notices import Absence, Notice, notices
+from postings.queries.paging import PagedRows
 from postings.queries.rows import Rows
 from postings.queries.utc_columns import UtcColumns
 from settlement.market import clock
@@ -49,7 +50,8 @@ class RowPageSerializer(serializers.Serializer):
     empty = NoticeSerializer(allow_null=True, help_text="Why there are no rows, if there are none.")
     notices = NoticeSerializer(
         many=True,
-        help_text="On the first page: periods that are absent or not whole; names without rows.",
+        help_text="On the first page: periods that are absent or not whole; names without rows."
+        " If the query has no first day or start, each page tells of its own periods.",
     )
 
 
@@ -89,7 +91,9 @@ class ReportRows(FileView):
         paging = ["limit", "cursor"] if name == "json" else []
         query = parse_query(report, dict(parameters.lists()), ["format", "utc", *paging])
         utc = parsed("utc", parameters.get("utc") or "false", parse_switch)
-        rows = Rows(request.user, query, parameters.get("cursor", ""))
+        cursor = parameters.get("cursor", "")
+        kind = PagedRows if name == "json" and (cursor or not query.start) else Rows
+        rows = kind(request.user, query, cursor)
         note_read(request, report)
         added = UtcColumns(report, wanted=utc, typed=name == "parquet")
         if name == "json":
@@ -100,7 +104,11 @@ class ReportRows(FileView):
 
 def _page(request: Request, rows: Rows, added: UtcColumns) -> HttpResponse:
     page = rows.page(whole_number(request, "limit", _PAGE_SIZE, (1, _LARGEST_PAGE)))
-    absent = [] if rows.paged else [*notices(rows), *unmatched(rows, page.rows)]
+    if isinstance(rows, PagedRows) and not rows.query.start:
+        absent = notices(rows, rows.span_of(page))
+    else:
+        absent = [] if rows.paged else notices(rows)
+    absent += [] if rows.paged else unmatched(rows, page.rows)
     empty = None if len(page.rows) else why_empty(rows, absent)
     columns = (*rows.columns, *added.columns)
     envelope = {

@@ -16,7 +16,7 @@ from rest_framework.response import Response
 
 from portal.api.downloads import blocks, posting_file
 from portal.api.limits import STORED_FILE
-from portal.ercot.documents import documents, friendly_name
+from portal.ercot.documents import friendly_name
 from portal.ercot.products import MOST_FILES, title_of
 from portal.ercot.public_api import (
     ANYONE,
@@ -27,6 +27,7 @@ from portal.ercot.public_api import (
     product_or_404,
     wall_clock,
 )
+from portal.ercot.published import Published, months_published
 from postings.models import Posting, PostingQuerySet
 from postings.packing import zip_entry
 from postings.queries.filters import LARGEST_ID, BadFilter, bounded, parsed
@@ -55,10 +56,9 @@ class Archive(PublicView):
             if response.has_header("Content-Disposition"):
                 response["Content-Disposition"] = _attached(f"{posting.id}.{posting.file_name}")
             return response
-        found = _published(reports, *_span(paging))
-        page = found.values_list("id", "file_name", "published_at")[paging.rows]
+        total, page = Published(reports, *_span(paging)).page(paging.rows)
         entries = [(number, friendly_name(name), at) for number, name, at in page]
-        return _listing(request, "archive", reports, paging, found.count(), entries)
+        return _listing(request, "archive", reports, paging, total, entries)
 
 
 class ArchiveDownload(PublicView):
@@ -111,12 +111,6 @@ def _span(paging: Paging) -> tuple[datetime | None, datetime | None]:
     return start, last and last.replace(microsecond=0) + clock.SECOND
 
 
-def _published(reports: list[Report], start: datetime | None, end: datetime | None) -> Any:
-    found = documents(ANYONE, reports)
-    found = found.filter(posted_at__gte=start, published_at__gte=start) if start else found
-    return found.filter(published_at__lt=end) if end else found
-
-
 def _listing(
     request: Request,
     kind: str,
@@ -156,10 +150,10 @@ def _ids_asked(request: Request) -> list[str]:
 
 def _months(reports: list[Report]) -> dict[int, date]:
     """The months that are over and had postings, the latest first, by their bundles' ids."""
-    this_month = clock.day_start(clock.today().replace(day=1))
-    found = _published(reports, None, this_month)
-    months = found.datetimes("published_at", "month", "DESC", clock.CENTRAL)
-    return {-int(f"{month:%Y%m}"): month.date() for month in months}
+    this_month = clock.today().replace(day=1)
+    return {
+        -int(f"{month:%Y%m}"): month for month in months_published(reports) if month < this_month
+    }
 
 
 def _month_end(month: date) -> datetime:
@@ -179,7 +173,8 @@ def _bundle(reports: list[Report], ids: list[str]) -> StreamingHttpResponse:
     found = [
         file
         for month in months
-        for file in _published(reports, clock.day_start(month), _month_end(month))
+        for file in Published(reports, clock.day_start(month), _month_end(month))
+        .documents()
         .reverse()
         .values_list(*_FILE)
     ]

@@ -14,7 +14,6 @@ from rest_framework.request import Request
 from portal.ercot.artifacts import Artifact, Field, artifacts_of
 from portal.ercot.layouts import EARLIER_NAMES
 from portal.ercot.public_api import (
-    ANYONE,
     Paging,
     PublicView,
     link,
@@ -44,7 +43,7 @@ class ArtifactRows(PublicView):
         filters = _filters(artifact)
         paging = Paging.of(request, [*filters, "sort", "dir"], _LARGEST_PAGE)
         sort, descending = _order(artifact, filters, paging.filters)
-        found = NumberedRows(ANYONE, _query(artifact, filters, paging.filters), artifact.restated)
+        found = NumberedRows(_query(artifact, filters, paging.filters), artifact.restated)
         rows = found.page(
             paging.rows, None if _is_time(artifact, sort) else sort.column, descending
         )

@@ -15,7 +15,8 @@ FILES_URL = env.str("GRIDPOST_FILES_URL", default="")
 if FILES_URL and not FILES_URL.startswith("s3://"):
     raise ImproperlyConfigured("GRIDPOST_FILES_URL must look like s3://bucket/prefix")
 CACHE_BYTES = env.float("GRIDPOST_CACHE_GB", default=10) * 1024**3
-ARCHIVE_DAYS = env.int("GRIDPOST_ARCHIVE_DAYS", default=2555)  # Seven years, as at ERCOT.
+ARCHIVE_DAYS = env.int("GRIDPOST_ARCHIVE_DAYS", default=None)
+SHORT_ARCHIVES = env.bool("GRIDPOST_SHORT_ARCHIVES", default=False)
 INBOX = HOME / "inbox"
 DEMO = (HOME / home.DEMO_MARKER).exists()
 

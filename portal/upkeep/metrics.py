@@ -15,7 +15,7 @@ from portal.api.base import FileView
 from portal.celery import BACKLOG, REAL_TIME
 from portal.upkeep.heartbeats import silences
 from postings import building
-from postings.models import Duty
+from postings.models import Duty, unindexed
 from settlement.feeds.models import Submission
 from settlement.runs.models import SettlementRun
 
@@ -32,11 +32,11 @@ def _gauge(
 
 
 def _counted(rows: QuerySet, field: str) -> QuerySet:
-    return rows.order_by().values_list(field).annotate(Count("pk"))
+    return rows.order_by().values_list(unindexed(field)).annotate(Count("pk"))
 
 
 def _delays(since: datetime) -> Iterator[tuple[str, float]]:
-    met = Duty.objects.filter(met_at__gte=since, backfill=False).values_list("report")
+    met = Duty.objects.filter(met_at__gte=since, backfill=False).values_list(unindexed("report"))
     for slug, delay in met.annotate(delay=Max(F("met_at") - F("due_at"))):
         yield slug, delay.total_seconds()
 

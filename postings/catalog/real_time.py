@@ -125,6 +125,7 @@ PROJECTED_BASE_POINTS = passed_on(
     area=Area.CERTIFIED,
     recipient="qse",
     display_days=5,
+    archive_days=31,  # At ERCOT's size, a day is 115,000 postings.
     xml="RTDIndicativeBasePoint",
     inputs=(feeds.PROJECTED_BASE_POINTS, RESOURCES),
     build=_base_points,

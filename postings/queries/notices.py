@@ -68,10 +68,13 @@ class Notice:
         return f"{period}: {self.state}. {self.reason}"
 
 
-def notices(rows: Rows) -> list[Notice]:
-    """The query's periods that are not posted, or not whole, with like neighbours joined."""
-    query, record = rows.query, Record(rows.query.as_of)
-    found = [*_of_duties(query, record), *_of_holes(query, record), *_incomplete(rows)]
+def notices(rows: Rows, span: RowQuery | None = None) -> list[Notice]:
+    """The query's periods that are not posted, or not whole, with like neighbours joined.
+
+    Of a query without a start, `span` picks a part.
+    """
+    query, record, span = rows.query, Record(rows.query.as_of), span or rows.query
+    found = [*_of_duties(span, record), *_of_holes(query, record), *_incomplete(rows, span)]
     found.sort(key=lambda each: (each.settlement_run, each.state, each.start))
     joined: list[Notice] = []
     for notice in found:
@@ -162,11 +165,10 @@ def _of_holes(query: RowQuery, record: Record) -> Iterator[Notice]:
             yield Notice(Absence.NOT_YET_DUE, REASONS[Outcome.PENDING], turn, end)
 
 
-def _incomplete(rows: Rows) -> Iterator[Notice]:
-    if any(part.incomplete for part in rows.parts):
-        short = rows.postings.filter(incomplete=True)
-        for start, end, run in set(short.values_list("period_start", "period_end", "run__kind")):
-            yield Notice(Absence.INCOMPLETE, _INCOMPLETE, start, end, run or "", posted=True)
+def _incomplete(rows: Rows, span: RowQuery) -> Iterator[Notice]:
+    short = rows.incomplete(span)
+    for start, end, run in set(short.values_list("period_start", "period_end", "run__kind")):
+        yield Notice(Absence.INCOMPLETE, _INCOMPLETE, start, end, run or "", posted=True)
 
 
 def _continues(earlier: Notice, later: Notice) -> bool:

@@ -1,6 +1,6 @@
 """Answers a row query from the postings that its reader may see, in the order of the key."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,7 +13,8 @@ from django.core import signing
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
 
-from postings.models import Ledger, Posting, PostingQuerySet, in_span
+from postings.areas import Reader
+from postings.models import Ledger, PostedLayout, Posting, PostingQuerySet, in_span
 from postings.queries.filters import BadFilter, Condition, RowQuery
 from postings.queries.names import NAME_KINDS
 from postings.queries.row_files import RowFile, source, sql_type
@@ -54,9 +55,37 @@ def postings_for(user: Any, query: RowQuery) -> PostingQuerySet:
     postings = Posting.objects.visible_to(user).filter(
         in_span(query.report, query.start, query.end)
     )
+    if query.report.recipient and not (reader := Reader.of(user)).staff:
+        postings = postings.filter(recipient=reader.participant_id)  # Implied, but has an index.
     if query.participant:
         postings = postings.filter(recipient__short_name=query.participant)
     return postings
+
+
+Finder = Callable[[RowQuery], PostingQuerySet]
+
+
+def narrowed(
+    query: RowQuery, find: Finder, since: datetime | None, until: datetime | None
+) -> PostingQuerySet:
+    """Those of a query's postings whose periods start in [since, until).
+
+    The query itself is narrowed, since of two bounds SQLite may search by the looser.
+    """
+    start = max(filter(None, (query.start, since and since - clock.SECOND)), default=None)
+    end = min(filter(None, (query.end, until)), default=None)
+    postings = find(replace(query, start=start, end=end))
+    return postings.filter(period_start__gte=since) if since else postings
+
+
+def layouts_of(query: RowQuery, find: Finder) -> set[str]:
+    """The header rows of a query's postings, without listing them."""
+    found = set()
+    for used in PostedLayout.objects.filter(report=query.report.slug):
+        days = clock.day_start(used.first_day), clock.day_end(used.last_day)
+        if narrowed(query, find, *days).filter(layout=used.layout).exists():
+            found.add(used.layout)
+    return found
 
 
 def parts_of(postings: PostingQuerySet) -> list[Part]:
@@ -94,13 +123,9 @@ class Rows:
         else:
             self._number = Ledger.committed_number()
             self._after = []
-        postings = postings_for(user, query)
-        if query.as_of:
-            postings = postings.current_at(query.as_of).filter(id__lte=self._number)
-        else:
-            postings = postings.current_at_number(self._number)
-        self.user, self.postings, self.parts = user, postings, parts_of(postings)
-        self.columns = self._columns()
+        self.user = user
+        self.postings = self._standing(query)
+        self.columns = self._columns(self._list())
 
     @property
     def any_posted(self) -> bool:
@@ -109,6 +134,12 @@ class Rows:
     @property
     def paged(self) -> bool:
         return bool(self._after)
+
+    def incomplete(self, span: RowQuery) -> PostingQuerySet:
+        """The postings in a part of the query's span that lack some of their input."""
+        if any(part.incomplete for part in self.parts):
+            return self._standing(span).filter(incomplete=True)
+        return self.postings.none()
 
     def batches(self) -> Iterator[pa.Table]:
         """All the rows, a bounded number at a time."""
@@ -141,7 +172,8 @@ class Rows:
         """Its values that no row has. `seen` is some of the rows, which often settle it."""
         field = condition.column.field
         lacking = set(condition.values) - set(seen[field].unique().to_pylist())
-        for files in self._chunks(_STREAM_CELLS, _STREAM_CELLS):
+        unsettled = any("," not in each for each in lacking)
+        for files in self._chunks(_STREAM_CELLS, _STREAM_CELLS) if unsettled else ():
             if not (names := tuple(each for each in lacking if "," not in each)):
                 break
             sql, parameters = self.matching(files, [field], [replace(condition, values=names)])
@@ -161,9 +193,19 @@ class Rows:
         where, values = where_sql(self.query, further)
         return f"FROM {sql} {where}", [*parameters, *values]
 
-    def _columns(self) -> tuple[Column, ...]:
+    def _standing(self, query: RowQuery) -> PostingQuerySet:
+        postings = postings_for(self.user, query)
+        if query.as_of:
+            return postings.current_at(query.as_of).filter(id__lte=self._number)
+        return postings.current_at_number(self._number)
+
+    def _list(self) -> set[str]:
+        """Learn from the database what there is to read. Gives its layouts."""
+        self.parts = parts_of(self.postings)
+        return {part.layout for part in self.parts}
+
+    def _columns(self, layouts: set[str]) -> tuple[Column, ...]:
         """The postings' own layout; across a change of layout, all their columns."""
-        layouts = {part.layout for part in self.parts}
         by_header = self._table.by_header
         if len(layouts) == 1:
             return tuple(by_header[header] for header in layouts.pop().split(","))
@@ -191,7 +233,7 @@ class Rows:
         if chunk:
             yield chunk
 
-    def _parts_to_come(self) -> list[Part]:
+    def _parts_to_come(self) -> Iterable[Part]:
         """From the period that the cursor is in."""
         parts = self.parts[::-1] if self._newest_first else self.parts
         if not self._after:

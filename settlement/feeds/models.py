@@ -30,7 +30,7 @@ class Submission(models.Model):
     sender = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="submissions"
     )
-    received_at = models.DateTimeField(default=timezone.now)
+    received_at = models.DateTimeField(default=timezone.now, db_index=True)
     state = models.CharField(max_length=16, choices=State)
     feeds = models.JSONField(default=list)
     row_count = models.BigIntegerField(default=0)
