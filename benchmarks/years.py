@@ -39,7 +39,7 @@ def run(folder: Path) -> None:
 
 def measure() -> None:
     """Print each piece of work with its median time in each home."""
-    settings.RATE_BURST = 10**9
+    settings.RATE_LIMIT = 0
     history.post_day(minutes=5, settled=True)
     staff = Client(headers={"host": "localhost", **market.bearer(market.user("sam", staff=True))})
     history.copy_day(range(1, _DAYS[0]))

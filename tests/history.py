@@ -25,15 +25,17 @@ _APART = 10_000
 def post_day(minutes, settled=False):
     """SCED runs every `minutes` until 23:00, so that they fit the shortest day."""
     runs = [run for run in market.moments(DAY, minutes) if run < at("23:00")]
-    with time_machine.travel(at("23:30"), tick=False):
+    with time_machine.travel(at("23:30")):
         market.solar_day() if settled else market.register(market.Unit("SOLAR"))
-        market.point_lmps({run: {"HB_WEST": n, "HB_NORTH": -n} for n, run in enumerate(runs)})
-        market.bus_lmps({run: {"SOLAR_BUS": 30} for run in runs[::4]})
-        market.publish(READ, "lmp-by-bus")
-    with time_machine.travel(at(day=DAY + timedelta(days=10 if settled else 2))):
-        if settled:
+    if settled:  # Before the other runs, which only name two prices.
+        with time_machine.travel(end_of(10)):
             market.settle()
             market.publish("statement", "sog-settlement", "energy-imbalance", "qse-aml")
+    with time_machine.travel(at("23:30")):
+        market.point_lmps({run: {"HB_WEST": n, "HB_NORTH": -n} for n, run in enumerate(runs)})
+        market.bus_lmps({run: {"SOLAR_BUS": 30, "FILL_BUS": 20} for run in runs[::4]})
+        market.publish(READ, "lmp-by-bus")
+    with time_machine.travel(end_of(2)):
         Duty.objects.update(try_at=None)
         compaction.compact_closed_days()
     Duty.objects.filter(postings=None).delete()

@@ -4,14 +4,14 @@ import pytest
 import time_machine
 
 from portal.upkeep import inventory
-from postings import tasks
+from postings import retention, tasks
 from postings.areas import Reader
 from postings.catalog import REPORTS
-from postings.models import Posting
+from postings.models import InheritedReport, Posting
 from postings.queries.filters import RowQuery
 from postings.queries.rows import Rows
 from settlement.market.models import RevisionDate
-from tests.market import DAY, Unit, at, point_lmps, publish, register
+from tests.market import DAY, Unit, at, point_lmps, publish, register, run_cells, send
 
 pytestmark = pytest.mark.django_db
 
@@ -78,3 +78,51 @@ def test_a_query_under_way_still_has_its_files_and_later_they_go(clock, settings
     tasks.compact()
     assert list((settings.FILES_ROOT / "postings" / "lmp-by-point").rglob("*.*")) == []
     assert list(inventory.faults(inventory.stored_files())) == []
+
+
+BASE_POINTS = "projected-base-points"
+
+
+@pytest.fixture
+def base_points(clock):
+    """Two QSEs' projections on each of the two days."""
+    header = "RTDTimestamp,RepeatedHourFlag,IntervalId,IntervalEnding,IntervalRepeatedHourFlag"
+    register(Unit("GAS", "GEN"), Unit("AIR", "GEN", "QB"))
+    for run in (NOON, NEXT_NOON):
+        clock.move_to(run + timedelta(minutes=6))
+        ahead = f"{run_cells(run)},1,{run_cells(run + timedelta(minutes=5))}"
+        send(f"{header},ResourceName,BasePoint", [f"{ahead},GAS,10", f"{ahead},AIR,20"])
+        publish(BASE_POINTS)
+    return Posting.objects.filter(report=BASE_POINTS).order_by("day")
+
+
+def test_a_short_lived_report_goes_sooner_unless_it_is_inherited_or_a_window_is_set(
+    base_points, settings
+):
+    def kept(days_later):
+        assert retention.expire(NOON + timedelta(days=days_later, hours=1))
+        return [(posting.day - DAY).days for posting in base_points.all()]
+
+    InheritedReport.objects.create(report=BASE_POINTS, last_day=DAY)
+    for settings.ARCHIVE_DAYS in (2555, 0):
+        assert kept(100) == [0, 0, 1, 1]
+    settings.ARCHIVE_DAYS = None
+    assert kept(32) == [0, 0, 1, 1]
+    assert kept(33) == kept(2555) == [0, 0]
+    settings.SHORT_ARCHIVES = True
+    assert kept(33) == []
+    assert Posting.objects.filter(report="lmp-by-point").count() == 3
+
+
+def test_an_inherited_day_still_goes_after_seven_years(base_points):
+    InheritedReport.objects.create(report=BASE_POINTS, last_day=DAY + timedelta(days=1))
+    retention.expire(NOON + timedelta(days=2556, hours=1))
+    assert [(posting.day - DAY).days for posting in base_points] == [1, 1]
+
+
+def test_a_stint_ends_between_recipients_and_the_next_goes_on(base_points):
+    later = NOON + timedelta(days=40)
+    assert not retention.expire(later, until=NOON)
+    assert base_points.count() == 3
+    assert retention.expire(later)
+    assert base_points.count() == 0
