@@ -37,7 +37,7 @@ def among(slugs: Collection[str]) -> Q:
     By an index, SQLite would read those reports' whole history. And Django's own list of values
     takes milliseconds to write.
     """
-    listed = RawSQL(", ".join(["%s"] * len(slugs)), [*slugs]) if slugs else []
+    listed: Any = RawSQL(", ".join(["%s"] * len(slugs)), [*slugs]) if slugs else []
     return Q(In(unindexed("report"), listed))
 
 

@@ -58,8 +58,10 @@ def copy_day(numbers):
         numbered = ("cursor", "replaces_id", "replaced_number")
         moved |= {name: f'"{name}" + {shift}' for name in numbered}
         _copy(Submission, n, moved, "state = 'refused'")
-        for model in (SettlementRun, Duty, Posting):
-            _copy(model, n, moved, f"day = '{DAY}'")
+        _copy(SettlementRun, n, moved, f"day = '{DAY}'")
+        last = connection.ops.adapt_datetimefield_value(at("23:00"))
+        for model in (Duty, Posting):
+            _copy(model, n, moved, f"day = '{DAY}' AND period_start < '{last}'")
         _copy_rows(n)
         tallies.update()
         ledger.last_number = Posting.objects.aggregate(last=Max("cursor"))["last"]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 from typing import Any, Protocol, TypeVar
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Max, Min, QuerySet, Sum
+from django.db.models.functions import Left
 
 from portal.ercot.documents import documents
 from portal.ercot.public_api import ANYONE
@@ -43,16 +44,11 @@ def holding(stretches: Sequence[Counted], rows: slice) -> tuple[list[Counted], i
 
 def months_published(reports: Sequence[Report]) -> list[date]:
     """The first day of each month in which a current posting was published, the latest first."""
-    tallies, months = tallies_of(reports), set()
-    for text in set(tallies.values_list(as_text("published_on"), flat=True)):
-        if not text.endswith("-01"):
-            months.add(text[:8] + "01")
-    found = set(map(date.fromisoformat, months))
-    # In Central time, the first hours of a month in UTC belong to the month before.
-    firsts = tallies.alias(text=as_text("published_on")).filter(text__endswith="-01")
-    for ends in firsts.values_list("first_published", "last_published"):
-        found |= {clock.operating_day(moment).replace(day=1) for moment in ends}
-    return sorted(found, reverse=True)
+    by_month = tallies_of(reports).values(month=Left(as_text("published_on"), 7))
+    # A month in UTC begins a few hours early, so its two ends show which Central months it has.
+    ends = by_month.annotate(first=Min("first_published"), last=Max("last_published"))
+    moments = (each[end] for each in ends for end in ("first", "last"))
+    return sorted({clock.operating_day(each).replace(day=1) for each in moments}, reverse=True)
 
 
 @dataclass(slots=True)
