@@ -5,13 +5,16 @@ They change under the ledger's lock, in the transaction that changes the posting
 
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import date
+from datetime import date, datetime
+from functools import lru_cache
 
-from django.db.models import Count, DateField, Max, Min, Sum
+from django.db import connection
+from django.db.models import Count, DateField, Max, Min, Sum, TextField
 from django.db.models.functions import Cast
 
 from postings.catalog import REPORTS
 from postings.models import Ledger, PostedLayout, Posting, Tally
+from settlement.tables.moments import zone_suffix
 
 
 def update() -> None:
@@ -29,19 +32,38 @@ def update() -> None:
 
 
 def recount(slugs: Collection[str], day: date) -> None:
+    Tally.objects.filter(report__in=slugs, day=day).delete()
+    with connection.cursor() as cursor:
+        cursor.execute(*_counting(frozenset(slugs), day))
+        found, zone = cursor.fetchall(), zone_suffix()
+    Tally.objects.bulk_create(
+        Tally(
+            report=slug,
+            day=day,
+            published_on=published_on,
+            postings=postings,
+            rows=rows,
+            first_published=datetime.fromisoformat(first + zone),
+            last_published=datetime.fromisoformat(last + zone),
+        )
+        for slug, published_on, postings, rows, first, last in found
+    )
+
+
+@lru_cache(maxsize=64)
+def _counting(slugs: frozenset[str], day: date) -> tuple[str, tuple]:
+    """Each SCED run waits for this query, which takes Django longer to write than to run."""
     current = Posting.objects.current().filter(report__in=slugs, day=day, recipient=None)
     totals = (
         current.as_published([REPORTS[slug] for slug in slugs])
-        .values("report", published_on=Cast("published_at", DateField()))
+        .values_list("report", Cast("published_at", DateField()))
+        .annotate(postings=Count("id"), rows=Sum("row_count"))
         .annotate(
-            postings=Count("id"),
-            rows=Sum("row_count"),
-            first_published=Min("published_at"),
-            last_published=Max("published_at"),
+            first=Cast(Min("published_at"), TextField()),
+            last=Cast(Max("published_at"), TextField()),
         )
     )
-    Tally.objects.filter(report__in=slugs, day=day).delete()
-    Tally.objects.bulk_create(Tally(day=day, **each) for each in totals)
+    return totals.query.sql_with_params()
 
 
 def _note_layouts(facts: set[tuple[str, date, str]]) -> None:

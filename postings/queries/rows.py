@@ -70,12 +70,15 @@ def narrowed(
 ) -> PostingQuerySet:
     """Those of a query's postings whose periods start in [since, until).
 
-    The query itself is narrowed, since of two bounds SQLite may search by the looser.
+    SQLite is given one bound at each end. With more, it may search by the looser, or by a worse
+    index.
     """
-    start = max(filter(None, (query.start, since and since - clock.SECOND)), default=None)
-    end = min(filter(None, (query.end, until)), default=None)
-    postings = find(replace(query, start=start, end=end))
-    return postings.filter(period_start__gte=since) if since else postings
+    query = replace(query, end=min(filter(None, (query.end, until)), default=None))
+    if since is None:
+        return find(query)
+    if query.start and since <= query.start:
+        return find(query).exclude(period_start__lt=since)
+    return find(replace(query, start=None)).filter(period_start__gte=since)
 
 
 def layouts_of(query: RowQuery, find: Finder) -> set[str]:
@@ -161,7 +164,8 @@ class Rows:
         size = min(size, largest)
         found = [self._table.schema.empty_table()]
         wanted = size + 1
-        for parts in self._chunks(wanted, largest):
+        # With room for the rows of the cursor's period that the last page had.
+        for parts in self._chunks(wanted * 3 // 2 if self._after else wanted, largest):
             found.append(self._read(parts, limit=wanted))
             if (wanted := wanted - len(found[-1])) == 0:
                 break
