@@ -101,6 +101,18 @@ def test_pages_with_no_day_have_every_row_and_each_tells_of_its_own_periods(clie
     assert all(notice in whole["notices"] for page in pages for notice in page["notices"])
 
 
+def test_a_first_page_tells_of_periods_before_its_rows_unless_retention_took_them(client, settings):
+    history.post_day(minutes=720)
+    history.copy_day([1, 2])
+    publishing.withdraw(posting_at(at("12:00")), "Wrong")
+    publishing.withdraw(posting_at(at()), "Wrong")
+    publishing.withdraw(posting_at(at(day=day(1))), "Wrong")
+    assert len(client.get(ROWS).json()["notices"]) == 3
+    settings.ARCHIVE_DAYS = 5
+    retention.expire(history.end_of(6))
+    assert [each["start"][:10] for each in client.get(ROWS).json()["notices"]] == [str(day(1))]
+
+
 def test_every_page_has_the_columns_of_all_the_layouts_that_stand(client):
     header = f"{market.RUN},CappedSystemLambda,UncappedSystemLambda"
     old = at("12:00", market.BEFORE_RTC)
