@@ -78,4 +78,6 @@ def compact() -> None:
 
 @shared_task
 def expire() -> None:
-    retention.expire(timezone.now())
+    now = timezone.now()
+    if not retention.expire(now, now + _STINT):
+        expire.delay()
