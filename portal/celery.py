@@ -37,7 +37,7 @@ _LAPSE = {REAL_TIME: 120, BACKLOG: None}
 _SENT_AT = "gridpost_sent_at"
 
 
-class Sweep(Task):
+class DueWork(Task):
     """A task does whatever is due, so one run answers every message sent before it began.
 
     Passing over those gives each task of the backlog its turn, however long the others take.
@@ -61,7 +61,7 @@ def _stamp(sender: str, headers: dict[str, Any], **_: Any) -> None:
 
 
 app = Celery(
-    "gridpost", task_cls=Sweep, include=sorted({task.rpartition(".")[0] for task, _, _ in _TASKS})
+    "gridpost", task_cls=DueWork, include=sorted({task.rpartition(".")[0] for task, _, _ in _TASKS})
 )
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(

@@ -123,8 +123,8 @@ class Record:
     ) -> Iterator[tuple[str, DuePeriod]]:
         """Those that fell due in [since, until), and no longer have a duty."""
         found = PastResettlement.objects.filter(due_at__gte=since, due_at__lt=until)
-        slugs = [report.slug for report in reports]
-        for past in found.filter(duty__report__in=slugs).select_related("duty"):
+        slugs = {report.slug for report in reports}
+        for past in (each for each in found.select_related("duty") if each.duty.report in slugs):
             duty, outcome = past.duty, (Outcome(past.outcome), past.reason, past.posted_at)
             when = (duty.period_start, duty.period_end, past.due_at, past.deadline)
             yield duty.report, DuePeriod(duty.run_kind, *when, *outcome)

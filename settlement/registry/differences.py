@@ -17,6 +17,8 @@ def change_of(edits: Iterable[tuple[Dated | None, Dated | None]]) -> Change | No
     days: list[date] = []
     topics: set[str] = set()
     meters: list[Meter] = []
+    behind = Meter.objects.exclude(purpose=kinds.Purpose.NET)
+    storing = set(behind.values_list("resource_name", flat=True))
     for before, after in edits:
         rows = [row for row in (before, after) if row]
         fields = {field.attname for field in rows[0]._meta.concrete_fields} - _BOOKKEEPING
@@ -29,28 +31,23 @@ def change_of(edits: Iterable[tuple[Dated | None, Dated | None]]) -> Change | No
             if isinstance(row, Meter):
                 meters.append(row)
             else:
-                topics |= _of_resource(row, fields)
+                topics |= _of_resource(row, fields, storing)
     if not days:
         return None
     source, topics = ("meters", _of_meters(meters)) if meters else ("resources", topics)
     return Change.of_days(source, min(days), max(days), topics)
 
 
-def _of_resource(resource: Resource, fields: set[str]) -> set[str]:
+def _of_resource(resource: Resource, fields: set[str], storing: set[str]) -> set[str]:
     listed = bool(fields & {"name", "resource_type", *_DATES})
     owned = listed or "qse_id" in fields
     touched = {
         Topic.METER_PRICES: listed and resource.resource_type in kinds.METER_PRICED,
         Topic.TELEMETRY: resource.sends_telemetry and (owned or "sends_telemetry" in fields),
         Topic.OWNERS: owned,
-        Topic.ZONE_WEIGHTS: listed and _has_storage_meter(resource),
+        Topic.ZONE_WEIGHTS: listed and resource.name in storing,
     }
     return {topic for topic, so in touched.items() if so}
-
-
-def _has_storage_meter(resource: Resource) -> bool:
-    meters = Meter.objects.filter(resource_name=resource.name)
-    return meters.exclude(purpose=kinds.Purpose.NET).exists()
 
 
 def _of_meters(meters: list[Meter]) -> set[str]:

@@ -1,16 +1,17 @@
 """A query's rows as a stream, whose next batch is read while the last is being written."""
 
-import threading
+import gc
 
-import duckdb
 import pytest
 
 from postings.areas import Reader
 from postings.catalog import REPORTS
 from postings.queries import rows as row_queries
 from postings.queries.filters import RowQuery
+from postings.queries.read_ahead import read_ahead
 from settlement.tables import files
 from tests.market import at, point_lmps, publish
+from tests.system.portal import eventually
 
 pytestmark = pytest.mark.django_db
 
@@ -33,14 +34,22 @@ def test_a_lost_file_breaks_the_stream_off_at_its_own_batch(rows):
     files.local_path(rows.parts[1].file.name).unlink()
     batches = rows.batches()
     assert next(batches)["lmp"].to_pylist() == [-1, 1]
-    with pytest.raises(duckdb.IOException):
+    with pytest.raises(files.Unreadable):
         next(batches)
 
 
-def test_a_stream_that_is_given_up_leaves_no_thread(rows):
-    before, batches = set(threading.enumerate()), rows.batches()
-    next(batches)
-    (reader,) = (each for each in set(threading.enumerate()) - before if "rows" in each.name)
-    batches.close()
-    reader.join(timeout=30)
-    assert not reader.is_alive()
+def test_only_a_few_waiting_streams_hold_a_batch_and_one_given_up_frees_its_turn():
+    read = []
+    gc.collect()  # Other tests' streams may still hold turns.
+
+    def begun():
+        stream = read_ahead(lambda number: read.append(number) or number, iter([1, 2]))
+        assert next(stream) == 1
+        return stream
+
+    waiting = [begun() for _ in range(10)]
+    eventually(lambda: read.count(2) == 4, "four read ahead")
+    waiting[0].close()
+    waiting.append(begun())
+    eventually(lambda: read.count(2) == 5, "another took its turn")
+    assert [list(stream) for stream in waiting[1:]] == [[2]] * 10

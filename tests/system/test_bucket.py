@@ -23,9 +23,9 @@ def test_an_absent_file_is_told_from_an_absent_bucket(settings):
         assert file.read() == b"rows"
     files.delete("a/kept")
     with pytest.raises(FileNotFoundError, match="s3://gridpost/portal/a/kept"):
-        files.local_path("a/kept")
+        files.open_original("a/kept")
     settings.FILES_URL = "s3://mistyped"
-    for use in (lambda: files.local_path("a/kept"), lambda: files.write("a/new", b"")):
+    for use in (lambda: files.open_original("a/kept"), lambda: files.write("a/new", b"")):
         with pytest.raises(OSError, match="NoSuchBucket") as failure:
             use()
         assert failure.type is OSError

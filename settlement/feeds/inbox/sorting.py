@@ -31,6 +31,8 @@ class Kind(NamedTuple):
 
 
 UNKNOWN = Kind(False, len(FEEDS))
+FIRST_DATED = sum(feed.stage <= Stage.NETWORK for feed in FEEDS.values())
+"""The ranks before it are the registry's and the network model's."""
 
 
 def kind_of(path: Path) -> Kind:

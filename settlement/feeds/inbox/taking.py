@@ -13,7 +13,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from settlement.feeds.inbox.attempts import OUTSIDE_FAULTS, Attempts, attempts_in
-from settlement.feeds.inbox.sorting import UNKNOWN, Kind, kind_of
+from settlement.feeds.inbox.sorting import FIRST_DATED, UNKNOWN, Kind, kind_of
 from settlement.feeds.intake import Receipt, submit
 from settlement.feeds.models import Submission
 from settlement.feeds.reading.archives import is_hidden
@@ -42,15 +42,17 @@ def take_live() -> list[Receipt]:
         today, until = f"{clock.today():%Y%m%d}", timezone.now() + _SORTING
         ready = _ready()
         likeliest = sorted(ready, key=lambda path: (today in path.name, ready[path]), reverse=True)
-        live = sorted(_sorted_out(likeliest, attempts, until))
-        return [receipt for _, path in live if (receipt := _take(path, attempts))]
+        return _take_all(_sorted_out(likeliest, attempts, until), attempts)
 
 
 def take_history(until: datetime | None = None) -> list[Receipt]:
     """Once all that has come is sorted, so that it loads in order. Stops after `until`."""
-    receipts = []
+    receipts: list[Receipt] = []
     with attempts_in(_folder() / ".history-lock") as attempts:
-        _sorted_out(sorted(_ready()), attempts, until)
+        if live := _sorted_out(sorted(_ready()), attempts, until):
+            # History may name the rows of a registry that came with it.
+            with attempts_in(_folder() / ".lock") as of_live:
+                receipts = _take_all([each for each in live if each[0] < FIRST_DATED], of_live)
         for path in sorted(_folder("history").glob("*/*")):
             if until and timezone.now() > until:
                 break
@@ -115,6 +117,11 @@ def _set_aside(path: Path, rank: int) -> None:
     """A later file of the same name goes in a later folder."""
     places: Iterator[Path] = (_folder("history", f"{rank:03}-{n:03}") / path.name for n in count())
     path.rename(next(place for place in places if not place.exists()))
+
+
+def _take_all(ranked: list[tuple[int, Path]], attempts: Attempts) -> list[Receipt]:
+    still_here = (path for _, path in sorted(ranked) if path.exists())
+    return [receipt for path in still_here if (receipt := _take(path, attempts))]
 
 
 def _take(path: Path, attempts: Attempts, last_resort: bool = False) -> Receipt | None:

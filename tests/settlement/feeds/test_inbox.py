@@ -6,7 +6,20 @@ import pytest
 from postings.models import Duty
 from settlement.feeds.inbox import taking
 from settlement.feeds.models import Submission
-from tests.market import COMPANIES, DAY, LMPS, at, run_cells, text
+from tests.market import (
+    COMPANIES,
+    DAY,
+    INTERVAL,
+    LMPS,
+    METERS,
+    RESOURCES,
+    Unit,
+    at,
+    interval_cells,
+    register,
+    run_cells,
+    text,
+)
 from tests.system.portal import Portal
 
 
@@ -50,6 +63,18 @@ def test_only_the_registry_and_the_last_hours_are_live_work(settings, time_machi
     assert Submission.objects.filter(state="accepted").count() == 5
     prompt = Duty.objects.filter(report="lmp-by-point", prompt=True)
     assert [duty.period_start for duty in prompt] == [runs["a"]]
+
+
+@pytest.mark.django_db
+def test_history_is_taken_after_the_registry_that_came_with_it(settings):
+    register()
+    drop(
+        settings.INBOX, "a", text(f"{INTERVAL},MeterName,MWh", [f"{interval_cells(at())},U_NET,1"])
+    )
+    drop(settings.INBOX, "b", text(METERS, Unit("U").meter_rows))
+    drop(settings.INBOX, "c", text(RESOURCES, [Unit("U").row]))
+    receipts = taking.take_history()
+    assert (names(receipts), {each.refusal for each in receipts}) == (["c", "b", "a"], {None})
 
 
 @pytest.mark.django_db
