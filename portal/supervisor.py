@@ -93,7 +93,8 @@ def _broker() -> list[Service]:
 def _clients(host: str, port: int) -> list[Service]:
     celery = [sys.executable, "-m", "celery", "--quiet", "--app", "portal.celery"]
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    web = f"--interface asginl --no-ws --host {host} --port {port} --log-level error"
+    # Told to expect either version of HTTP, it would wait for ever on a silent connection.
+    web = f"--interface asginl --http 1 --no-ws --host {host} --port {port} --log-level error"
     web += f" --backpressure {capacity().connections}"
     return [
         Service("web", [sys.executable, "-m", "granian", *web.split(), "portal.asgi:application"]),

@@ -5,6 +5,7 @@ from datetime import timedelta
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import time_machine
+from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.models import Max
 
@@ -24,6 +25,9 @@ _APART = 10_000
 
 def post_day(minutes, settled=False):
     """SCED runs every `minutes` until 23:00, so that they fit the shortest day."""
+    with connection.cursor() as cursor:  # PostgreSQL's ids go on from those of earlier tests.
+        for sql in connection.ops.sequence_reset_sql(no_style(), [Submission, SettlementRun, Duty]):
+            cursor.execute(sql)
     runs = [run for run in market.moments(DAY, minutes) if run < at("23:00")]
     with time_machine.travel(at("23:30")):
         market.solar_day() if settled else market.register(market.Unit("SOLAR"))

@@ -1,7 +1,12 @@
 """One request's connection. Everything here waits on the event loop, and holds no thread."""
 
 import asyncio
+import os
+import socket
+import stat
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from django.http import HttpResponseBase
@@ -21,8 +26,8 @@ class Left(Exception):
 
 
 class Client:
-    def __init__(self, receive: Receive, send: Send) -> None:
-        self._receive, self._send = receive, send
+    def __init__(self, scope: Message, receive: Receive, send: Send) -> None:
+        self._scope, self._receive, self._send = scope, receive, send
         self.gone: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
     async def read_body(self, body: IO[bytes], most: int) -> bool:
@@ -59,9 +64,27 @@ class Client:
         """Waits while the client is behind, so that memory stays bounded."""
         for start in range(0, len(content), PIECE_BYTES):
             piece = content[start : start + PIECE_BYTES]
-            async with asyncio.timeout(_STALLED_SECONDS):
-                await self._send({"type": "http.response.body", "body": piece, "more_body": True})
+            try:
+                async with asyncio.timeout(_STALLED_SECONDS):
+                    await self._send(
+                        {"type": "http.response.body", "body": piece, "more_body": True}
+                    )
+            except TimeoutError:
+                _hang_up(self._scope)
+                raise Left from None
 
     async def send_last(self, content: bytes = b"") -> None:
         """Without this the transfer breaks off, so a fault never leaves a file that looks whole."""
         await self._send({"type": "http.response.body", "body": content})
+
+
+def _hang_up(scope: Message) -> None:
+    """ASGI has no word for this, and the server would wait for ever to send what it holds."""
+    ends = [[str(part) for part in scope.get(end) or ()] for end in ("client", "server")]
+    for descriptor in (int(each.name) for each in Path("/dev/fd").iterdir()):
+        with suppress(OSError):
+            if stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+                with socket.socket(fileno=os.dup(descriptor)) as connection:
+                    peer, own = connection.getpeername(), connection.getsockname()
+                    if [*map(str, peer[:2])] == ends[0] and str(own[1]) == ends[1][1]:
+                        connection.shutdown(socket.SHUT_RDWR)

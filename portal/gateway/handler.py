@@ -35,7 +35,7 @@ class Gateway(BaseHandler):
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             raise ValueError(f"Gridpost does not speak {scope['type']}")
-        client = Client(receive, send)
+        client = Client(scope, receive, send)
         try:
             with suppress(Left), SpooledTemporaryFile(PIECE_BYTES) as body, ExitStack() as held:
                 await self._answer(scope, body, client, held)
@@ -58,10 +58,11 @@ class Gateway(BaseHandler):
         if request.META.get("CONTENT_LENGTH", "0") != "0" or "Transfer-Encoding" in request.headers:
             lane = await self._take_body(request, body, client) or lane
         client.watch()
-        if heavy := lane in (self._lanes.exports, self._lanes.long):  # Before the work is done.
-            held.enter_context(self._downloads.place(caller))
-
-        response = await lane.run(caller, partial(self._respond, request, client))
+        heavy = lane in (self._lanes.exports, self._lanes.long)
+        async with lane.turn(caller):
+            if heavy:  # Before the work is done.
+                held.enter_context(self._downloads.place(caller))
+            response = await lane.in_thread(partial(self._respond, request, client))
         if isinstance(response, HttpResponse) or request.method == "HEAD":
             await client.send_head(response)
             await client.send_last(b"" if request.method == "HEAD" else response.content)
@@ -106,6 +107,8 @@ class Gateway(BaseHandler):
         if not fits:
             if admitted or not allowance:
                 raise Refused(413, f"The request is larger than {most:,} bytes, the most here.")
+            if not request.path_info.startswith("/api/"):
+                raise Refused(413, "You are not signed in as someone who may send so large a file.")
             body.seek(0)  # Without its body, the view tells the sender what it lacks.
             body.truncate()
         request.META["CONTENT_LENGTH"] = str(body.tell())

@@ -3,9 +3,9 @@
 import asyncio
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack, contextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from typing import TypeVar
 from weakref import WeakValueDictionary
 
@@ -44,17 +44,26 @@ class Lane:
         self._free_for: WeakValueDictionary[str, asyncio.Semaphore] = WeakValueDictionary()
 
     async def run(self, caller: str, work: Callable[[], Made], begun: bool = False) -> Made:
+        async with self.turn(caller, begun):
+            return await self.in_thread(work)
+
+    @asynccontextmanager
+    async def turn(self, caller: str, begun: bool = False) -> AsyncIterator[None]:
         """What has `begun` to be answered waits as long as it must."""
         own = self._free_for.setdefault(caller, asyncio.Semaphore(self._per_caller))
-        async with AsyncExitStack() as turn:
+        async with AsyncExitStack() as held:
             waiting_for = own
             try:
                 async with asyncio.timeout(None if begun else self._patience):
                     for waiting_for in (own, self._free):
-                        await turn.enter_async_context(waiting_for)
+                        await held.enter_async_context(waiting_for)
             except TimeoutError:
                 raise _busy(self._what, own=waiting_for is own) from None
-            return await asyncio.get_running_loop().run_in_executor(self._threads, work)
+            yield
+
+    async def in_thread(self, work: Callable[[], Made]) -> Made:
+        """For one who has a turn."""
+        return await asyncio.get_running_loop().run_in_executor(self._threads, work)
 
 
 class Room:

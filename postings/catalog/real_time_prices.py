@@ -7,7 +7,7 @@ from postings.grounds import PRICE
 from postings.report import Job, Report
 from postings.schedules.base import EachInterval, EachSCEDRun
 from settlement.feeds.catalog.network import BUS_MAP
-from settlement.feeds.catalog.registry import METERS
+from settlement.feeds.catalog.registry import METERS, RESOURCES
 from settlement.feeds.catalog.sced import (
     BUS_LMP,
     BUS_LOAD,
@@ -183,7 +183,7 @@ SETTLEMENT_POINT_PRICES = Report(
         key=("interval", "point", "point_type"),
     ),
     schedule=EACH_INTERVAL,
-    inputs=(POINT_LMP, PRICE_ADDERS, BUS_LMP, BUS_LOAD, BUS_MAP, METERS),
+    inputs=(POINT_LMP, PRICE_ADDERS, BUS_LMP, BUS_LOAD, BUS_MAP, METERS, RESOURCES),
     build=lambda job: settlement_point_prices(job.inputs, job.starts),
     ground=PRICE,
 )

@@ -9,8 +9,10 @@ from settlement.market import rules
 
 ALL = Q()
 # A figure that was left out or held back for want of something says so in its duty.
-_LACKING = ~Q(detail="")
-_REVISIONS_WAITING = Q(waits_until__isnull=False)
+# One that is being built has yet to say.
+_BEING_BUILT = Q(try_at__isnull=False)
+_LACKING = ~Q(detail="") | _BEING_BUILT
+_REVISIONS_WAITING = Q(waits_until__isnull=False) | _BEING_BUILT
 
 _BY_TOPIC = {
     "sog-lmp": {Topic.METER_PRICES: ALL},

@@ -7,12 +7,14 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 import requests
 from django.http import HttpResponse, JsonResponse, StreamingHttpResponse
 from django.urls import path
 from django.views.decorators.csrf import csrf_exempt
 
+from portal.gateway import client
 from tests.system.portal import eventually
 from tests.system.web import web_server
 
@@ -34,6 +36,11 @@ def large(request):
     return StreamingHttpResponse(chunks())
 
 
+def impatient(request):
+    client._STALLED_SECONDS = float(request.GET["seconds"])
+    return HttpResponse()
+
+
 def broken(request):
     return StreamingHttpResponse(b"%d\n" % (1 // left) for left in (2, 1, 0))
 
@@ -48,7 +55,7 @@ def upload(request):
 
 urlpatterns = [
     path("small", lambda request: StreamingHttpResponse([b"one", b"", b"two"])),
-    *(path(view.__name__, view) for view in (large, broken, upload)),
+    *(path(view.__name__, view) for view in (large, broken, upload, impatient)),
     path("progress", lambda request: JsonResponse(progress)),
 ]
 
@@ -106,6 +113,20 @@ def address(url):
 def answer(connection):
     with connection, connection.makefile("rb") as lines:
         return lines.read().decode()
+
+
+def test_a_reader_that_stalls_for_too_long_loses_its_connection(url):
+    def held():
+        found = psutil.net_connections("tcp")
+        return [c for c in found if c.raddr == reader.getsockname() and c.status == "ESTABLISHED"]
+
+    requests.get(f"{url}/impatient?seconds=0.5")
+    try:
+        with ask(url, "GET /large HTTP/1.1\nHost: localhost\n\n") as reader:
+            assert reader.recv(12).endswith(b"200")
+            eventually(lambda: not held(), "the server hung up")
+    finally:
+        requests.get(f"{url}/impatient?seconds=120")
 
 
 def test_stalled_bodies_hold_no_thread(url):

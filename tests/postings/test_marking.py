@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from postings import publishing
 from postings.catalog import REPORTS
 from postings.due.reach import reach
 from postings.models import Duty
@@ -92,6 +93,27 @@ def test_a_new_bus_marks_only_the_intervals_that_lacked_it(marked):
     assert marked() == on(DAYS, PRICES)
     bus_map({"SOLAR_BUS": "LZ_NORTH"})
     assert marked() == on(DAYS, PRICES, ["sog-lmp"])
+
+
+def test_a_bus_that_comes_while_its_interval_is_being_built_marks_it(monkeypatch):
+    def after_the_bus_has_come(drafts, usual=publishing.publish):
+        bus_map({"NEW": "LZ_WEST"})
+        usual(drafts)
+
+    send_two_intervals()
+    with monkeypatch.context() as racing:
+        racing.setattr(publishing, "publish", after_the_bus_has_come)
+        publish(*PRICES)
+    assert "LZEW" in market.column(market.export(*PRICES), "SettlementPointType")
+
+
+def test_a_storage_units_dates_mark_the_zone_prices_that_leave_its_bus_out(marked):
+    store = Unit("STORE", "ESR", behind=("WSL",))
+    market.send(market.RESOURCES, [store.row])
+    market.send(market.METERS, store.meter_rows)
+    assert marked() == on(DAYS, PRICES)
+    edit(Resource.objects.get(name="STORE"), stop_date=date(2026, 6, 5))
+    assert marked() == on([DAY], PRICES)
 
 
 def test_every_rule_that_a_frequent_report_reads_marks_it(monkeypatch):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from django.db import InterfaceError, OperationalError
 
-OUTSIDE_FAULTS = (OSError, OperationalError, InterfaceError)
+_OUTSIDE_FAULTS = (OSError, OperationalError, InterfaceError)
 
 
 class Attempts:
@@ -31,7 +31,7 @@ class Attempts:
         try:
             yield
         except BaseException as error:
-            if not isinstance(error, Exception) or isinstance(error, OUTSIDE_FAULTS):
+            if not isinstance(error, Exception) or isinstance(error, _OUTSIDE_FAULTS):
                 self._note(identity, before)
             raise
         self._note(identity, 0)

@@ -5,15 +5,14 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime, timedelta
-from itertools import count
+from datetime import datetime
 from pathlib import Path, PurePosixPath
 
 from django.conf import settings
 from django.utils import timezone
 
-from settlement.feeds.inbox.attempts import OUTSIDE_FAULTS, Attempts, attempts_in
-from settlement.feeds.inbox.sorting import FIRST_DATED, UNKNOWN, Kind, kind_of
+from settlement.feeds.inbox.attempts import Attempts, attempts_in
+from settlement.feeds.inbox.sorting import UNKNOWN, Age, Kind, Sorter
 from settlement.feeds.intake import Receipt, submit
 from settlement.feeds.models import Submission
 from settlement.feeds.reading.archives import is_hidden
@@ -26,8 +25,6 @@ logger = logging.getLogger(__name__)
 
 _QUIET_SECONDS = 2
 _UNFINISHED = (".part", ".partial", ".tmp", ".filepart", ".crdownload")
-# A price waits for as long as the real-time worker spends on other files.
-_SORTING = timedelta(seconds=0.2)
 # One failure may be a restart's doing.
 _MOST_FAILURES = 2
 _TOO_MUCH = (
@@ -37,28 +34,37 @@ _TOO_MUCH = (
 
 
 def take_live() -> list[Receipt]:
-    """Of many files it looks only at the likeliest: those named for today, and then the newest."""
+    """Files load in the order that they came; those that came together, by rank and then by name.
+
+    Only a file that is all of the last hours goes ahead of history, with which it shares no row.
+    """
     with attempts_in(_folder() / ".lock") as attempts:
-        today, until = f"{clock.today():%Y%m%d}", timezone.now() + _SORTING
-        ready = _ready()
-        likeliest = sorted(ready, key=lambda path: (today in path.name, ready[path]), reverse=True)
-        return _take_all(_sorted_out(likeliest, attempts, until), attempts)
+        live: list[Path] = []
+        history: list[Path] = []
+        sorter = Sorter()
+        kinds = {path: kind for path in _ready() if (kind := _kind(path, sorter, attempts))}
+        behind = next(_folder("history").glob("*/*"), None) is not None
+        for path in sorted(kinds, key=lambda path: (kinds[path].rank, path)):
+            age = kinds[path].age
+            if age is Age.LIVE or (age is Age.MIXED and not (behind or history)):
+                live.append(path)
+            else:
+                history.append(path)
+        receipts, whole = _take_in_order(live, attempts)
+        if whole and history:  # Not before, since it may name the rows of a registry among those.
+            _set_aside({path: kinds[path].rank for path in history})
+        return receipts
 
 
 def take_history(until: datetime | None = None) -> list[Receipt]:
-    """Once all that has come is sorted, so that it loads in order. Stops after `until`."""
-    receipts: list[Receipt] = []
+    """Stops after `until`."""
     with attempts_in(_folder() / ".history-lock") as attempts:
-        if live := _sorted_out(sorted(_ready()), attempts, until):
-            # History may name the rows of a registry that came with it.
-            with attempts_in(_folder() / ".lock") as of_live:
-                receipts = _take_all([each for each in live if each[0] < FIRST_DATED], of_live)
-        for path in sorted(_folder("history").glob("*/*")):
-            if until and timezone.now() > until:
-                break
-            if receipt := _take(path, attempts, last_resort=True):
-                receipts.append(receipt)
-    return receipts
+        paths = sorted(_folder("history").glob("*/*"))
+        receipts, _ = _take_in_order(paths, attempts, until, last_resort=True)
+        for folder in {path.parent for path in paths[: len(receipts) + 1]}:
+            with suppress(OSError):  # It is not yet empty.
+                folder.rmdir()
+        return receipts
 
 
 def _folder(*names: str) -> Path:
@@ -67,81 +73,70 @@ def _folder(*names: str) -> Path:
     return folder
 
 
-def _ready() -> dict[Path, float]:
-    """With when each was last written."""
-    found, still_since = {}, time.time() - _QUIET_SECONDS
-    for entry in os.scandir(_folder()):
+def _ready() -> Iterator[Path]:
+    still_since = time.time() - _QUIET_SECONDS
+    for entry in list(os.scandir(_folder())):
         skipped = is_hidden(PurePosixPath(entry.name)) or entry.name.endswith(_UNFINISHED)
         with suppress(FileNotFoundError):
             is_file = not skipped and entry.is_file(follow_symlinks=False)
             if is_file and entry.stat().st_mtime <= still_since:
-                found[Path(entry.path)] = entry.stat().st_mtime
-    return found
+                yield Path(entry.path)
 
 
-def _sorted_out(
-    paths: list[Path], attempts: Attempts, until: datetime | None
-) -> list[tuple[int, Path]]:
-    """Moves history aside, and gives the live files with their ranks."""
-    live = []
-    for path in paths:
-        try:
-            if (kind := _kind(path, attempts)).live:
-                live.append((kind.rank, path))
-            else:
-                _set_aside(path, kind.rank)
-        except FileNotFoundError:  # The other worker has had it.
-            continue
-        except OSError as error:  # It stays, and does not hold up the files after it.
-            logger.error("The inbox cannot read %s: %s", path.name, error.strerror)
-        if until and timezone.now() > until:
-            break
-    return live
-
-
-def _kind(path: Path, attempts: Attempts) -> Kind:
-    if attempts.failures(path):
-        attempts.forget(path)
-        return UNKNOWN
+def _kind(path: Path, sorter: Sorter, attempts: Attempts) -> Kind | None:
+    """What has failed here once is left to the other worker."""
     try:
-        with attempts.of(path):
-            return kind_of(path)
-    except OUTSIDE_FAULTS:
-        raise
-    except Exception:
-        attempts.forget(path)
-        return UNKNOWN
-
-
-def _set_aside(path: Path, rank: int) -> None:
-    """A later file of the same name goes in a later folder."""
-    places: Iterator[Path] = (_folder("history", f"{rank:03}-{n:03}") / path.name for n in count())
-    path.rename(next(place for place in places if not place.exists()))
-
-
-def _take_all(ranked: list[tuple[int, Path]], attempts: Attempts) -> list[Receipt]:
-    still_here = (path for _, path in sorted(ranked) if path.exists())
-    return [receipt for path in still_here if (receipt := _take(path, attempts))]
-
-
-def _take(path: Path, attempts: Attempts, last_resort: bool = False) -> Receipt | None:
-    """A file that fails here stays, and does not hold up those after it."""
-    try:
-        if last_resort and attempts.failures(path) >= _MOST_FAILURES:
-            attempts.forget(path)
-            receipt = _refused_unread(path)
-        else:
-            with attempts.of(path), path.open("rb") as file:
-                receipt = submit(path.name, file, Submission.Channel.INBOX)
-        if receipt.refusal:
-            kept = _folder("refused") / f"{receipt.submission.pk}-{_short(path.name)}"
-            kept.with_name(f"{kept.name}.txt").write_text(f"{receipt.refusal}\n", "utf-8")
-            path.rename(kept)
-        elif files.sha256_of(path) == receipt.submission.sha256:  # Else it was written meanwhile.
-            path.unlink()
-    except Exception:
-        logger.exception("The inbox could not take %s", printable(path.name))
+        if not attempts.failures(path):
+            with attempts.of(path):
+                return sorter.kind_of(path)
+    except (FileNotFoundError, PermissionError) as error:  # It does not hold up the others.
+        logger.error("The inbox cannot read %s: %s", printable(path.name), error.strerror)
         return None
+    except Exception:
+        logger.debug("%s could not be sorted", printable(path.name), exc_info=True)
+    attempts.forget(path)
+    return UNKNOWN
+
+
+def _set_aside(ranks: dict[Path, int]) -> None:
+    """Into folders whose names give the order. The other worker may be taking them already."""
+    last = max((int(each.name[:20]) for each in _folder("history").glob("[0-9]*")), default=0)
+    batch = max(time.time_ns(), last + 1)
+    for path, rank in ranks.items():
+        while path.exists():  # That worker removes a folder once it is empty.
+            with suppress(FileNotFoundError):
+                path.rename(_folder("history", f"{batch:020}-{rank:03}") / path.name)
+
+
+def _take_in_order(
+    paths: list[Path], attempts: Attempts, until: datetime | None = None, last_resort: bool = False
+) -> tuple[list[Receipt], bool]:
+    """And whether all were. One that fails holds up the rest, which may be its corrections."""
+    receipts: list[Receipt] = []
+    for path in paths:
+        if until and timezone.now() > until:
+            return receipts, False
+        try:
+            receipts.append(_take(path, attempts, last_resort))
+        except Exception:
+            logger.exception("The inbox could not take %s", printable(path.name))
+            return receipts, False
+    return receipts, True
+
+
+def _take(path: Path, attempts: Attempts, last_resort: bool) -> Receipt:
+    if last_resort and attempts.failures(path) >= _MOST_FAILURES:
+        attempts.forget(path)
+        receipt = _refused_unread(path)
+    else:
+        with attempts.of(path), path.open("rb") as file:
+            receipt = submit(path.name, file, Submission.Channel.INBOX)
+    if receipt.refusal:
+        kept = _folder("refused") / f"{receipt.submission.pk}-{_short(path.name)}"
+        kept.with_name(f"{kept.name}.txt").write_text(f"{receipt.refusal}\n", "utf-8")
+        path.rename(kept)
+    elif files.sha256_of(path) == receipt.submission.sha256:  # Else it was written meanwhile.
+        path.unlink()
     return receipt
 
 

@@ -1,6 +1,7 @@
 """The one reader: bytes, to files, to a grid of text, to a feed's typed rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from settlement.feeds.catalog import FEEDS, loading_order
@@ -59,20 +60,25 @@ def in_loading_order(paths: Iterable[Path]) -> list[Path]:
 
 
 def _rank(path: Path) -> int:
+    feeds: list[Feed] = []
+    # A pipe can be read only once.
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size <= limits.FILE_BYTES:
+            feeds = feeds_in(path.name, path.read_bytes())
+    return min(map(loading_order, feeds), default=len(FEEDS))
+
+
+def feeds_in(name: str, whole: bytes) -> list[Feed]:
+    """As far as its headers tell. None, if it would be refused."""
+    expected, budget = Expected(list(FEEDS.values())), limits.Budget(name)
+    feeds = []
     try:
-        return min(map(loading_order, feeds_in(path)), default=len(FEEDS))
-    except (Refusal, OSError):
-        return len(FEEDS)
-
-
-def feeds_in(path: Path) -> Iterator[Feed]:
-    if not path.is_file():  # A pipe can be read only once.
-        return
-    limits.check_size(path.name, path.stat().st_size)
-    expected, budget = Expected(list(FEEDS.values())), limits.Budget(path.name)
-    for file, content in unpack(path.name, path.read_bytes(), budget):
-        if not is_zip(content) and not xml_rows.is_xml(text := as_utf8(file, content, [])):
-            layout = delimited.read_head(file, text, expected).layout
-            yield from [layout.feed] if layout.whole else []
-        elif len(content) <= _LARGEST_EARLY_FILE:
-            yield from (grid.layout.feed for grid in _grids(file, content, expected, budget))
+        for file, content in unpack(name, whole, budget):
+            if not is_zip(content) and not xml_rows.is_xml(text := as_utf8(file, content, [])):
+                layout = delimited.read_head(file, text, expected).layout
+                feeds += [layout.feed] if layout.whole else []
+            elif len(content) <= _LARGEST_EARLY_FILE:
+                feeds += [grid.layout.feed for grid in _grids(file, content, expected, budget)]
+    except Refusal:
+        return []
+    return feeds

@@ -21,6 +21,7 @@ from tests.market import (
     text,
 )
 from tests.system.portal import Portal
+from tests.zips import zipped
 
 
 def drop(inbox, name, content):
@@ -33,6 +34,10 @@ def lmps(run, lmp=1):
     return text(LMPS, [f"{run_cells(run)},HB_WEST,{lmp}"])
 
 
+def take_all():
+    return [*taking.take_live(), *taking.take_history()]
+
+
 def names(receipts):
     return [receipt.submission.name for receipt in receipts]
 
@@ -42,7 +47,7 @@ def test_the_inbox_takes_finished_files_and_sets_refused_ones_aside(settings):
     contents = {"good.csv": lmps(at()), "bad.csv": text(LMPS, ["nonsense"]), "half.csv.part": b""}
     for name, content in contents.items():
         drop(settings.INBOX, name, content)
-    taking.take_history()
+    take_all()
     states = dict(Submission.objects.values_list("name", "state"))
     assert states == {"good.csv": "accepted", "bad.csv": "refused"}
     assert [path.name for path in settings.INBOX.glob("*.csv*")] == ["half.csv.part"]
@@ -59,7 +64,7 @@ def test_only_the_registry_and_the_last_hours_are_live_work(settings, time_machi
     drop(settings.INBOX, "z", text(COMPANIES, ["0600000003000,OWNER,Owner,RE,"]))
     assert names(taking.take_live()) == ["z", "a"]
     drop(settings.INBOX, "b", lmps(runs["b"], 2))  # A correction, with the same name.
-    assert names(taking.take_history()) == ["b", "c", "b"]
+    assert names(take_all()) == ["b", "c", "b"]
     assert Submission.objects.filter(state="accepted").count() == 5
     prompt = Duty.objects.filter(report="lmp-by-point", prompt=True)
     assert [duty.period_start for duty in prompt] == [runs["a"]]
@@ -73,20 +78,41 @@ def test_history_is_taken_after_the_registry_that_came_with_it(settings):
     )
     drop(settings.INBOX, "b", text(METERS, Unit("U").meter_rows))
     drop(settings.INBOX, "c", text(RESOURCES, [Unit("U").row]))
-    receipts = taking.take_history()
+    receipts = take_all()
     assert (names(receipts), {each.refusal for each in receipts}) == (["c", "b", "a"], {None})
 
 
 @pytest.mark.django_db
-def test_a_full_disk_is_not_held_against_a_file(settings, monkeypatch):
-    def fail(*_):
-        raise OSError(28, "No space left on device")
+@pytest.mark.parametrize("run", ["11:59", "08:00"], ids=["live", "history"])
+def test_a_correction_is_never_overtaken_by_what_it_corrects(settings, time_machine, run):
+    time_machine.move_to(at("12:00"), tick=False)
+    padding = [f"{run_cells(at(run))},POINT_{n},1" for n in range(5000)]
+    drop(settings.INBOX, "1.zip", zipped({"a.csv": lmps(at(run), 1) + text("", padding)[1:]}))
+    drop(settings.INBOX, "2.csv", lmps(at(run), 2))
+    taken = taking.take_live()
+    drop(settings.INBOX, "0.csv", lmps(at(run), 3))
+    taken += taking.take_live()
+    day = text(LMPS, [f"{run_cells(at(clock))},HB_WEST,4" for clock in ("08:00", "11:59")])
+    drop(settings.INBOX, "00.csv", day)
+    assert names([*taken, *take_all()]) == ["1.zip", "2.csv", "0.csv", "00.csv"]
 
-    drop(settings.INBOX, "good.csv", lmps(at()))
+
+@pytest.mark.django_db
+def test_a_full_disk_is_not_held_against_a_file_and_keeps_the_order(settings, monkeypatch):
+    def fail(name, *rest, usual=taking.submit):
+        if name == "1.csv":
+            raise OSError(28, "No space left on device")
+        return usual(name, *rest)
+
+    for number in (1, 2):
+        drop(settings.INBOX, f"{number}.csv", lmps(at(), number))
     with monkeypatch.context() as full:
         full.setattr(taking, "submit", fail)
-        assert [taking.take_history() for _ in range(3)] == [[], [], []]
-    assert [receipt.refusal for receipt in taking.take_history()] == [None]
+        assert [take_all() for _ in range(3)] == [[], [], []]
+    assert [(r.submission.name, r.refusal) for r in take_all()] == [
+        ("1.csv", None),
+        ("2.csv", None),
+    ]
 
 
 WORKERS = """
