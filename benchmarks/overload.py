@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from datetime import date
 from pathlib import Path
 
+import requests
 from django.utils import timezone
 
 from benchmarks import crowd
@@ -48,7 +49,9 @@ def run(folder: Path) -> None:
     fresh = multiprocessing.get_context("spawn")
     with portal.running(), ProcessPoolExecutor(1, fresh) as clients:
         idle = [live_run() for _ in range(_IDLE_RUNS)]
-        whole = len(portal.get(_BUSES).content)
+        began = time.monotonic()
+        whole = sum(map(len, requests.get(portal.url + _BUSES, stream=True).iter_content(1 << 20)))
+        show("the day's CSV with nothing else", time.monotonic() - began, "s")
         for path in history:
             path.rename(portal.home / "inbox" / path.name)
         began = time.monotonic()

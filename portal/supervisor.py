@@ -46,7 +46,8 @@ class Service:
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
             cwd=settings.HOME,
-            env={**os.environ, "GRIDPOST_HOME": str(settings.HOME)},
+            # Each of glibc's arenas keeps what its threads have freed.
+            env={"MALLOC_ARENA_MAX": "2", **os.environ, "GRIDPOST_HOME": str(settings.HOME)},
             start_new_session=True,
             preexec_fn=_die_with_parent(),
         )

@@ -47,7 +47,7 @@ def watch_clock() -> None:
 
 @shared_task
 def take_inbox() -> None:
-    for receipt in inbox.take_live():
+    for receipt in inbox.take_live(meanwhile=publish_prompt):
         logger.info("Inbox: %s", receipt)
 
 

@@ -41,7 +41,9 @@ class Attempts:
 
     def _note(self, identity: str, failures: int) -> None:
         self._unfinished = {k: n for k, n in (self._unfinished | {identity: failures}).items() if n}
-        self._file.write_text(json.dumps(self._unfinished))
+        with self._file.open("r+") as file:  # Emptying it first would make the disk sync.
+            file.write(json.dumps(self._unfinished))
+            file.truncate()
 
 
 @contextmanager

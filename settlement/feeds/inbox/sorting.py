@@ -27,6 +27,7 @@ _SMALL, _MANY_RUNS, _OPENED, _LARGEST_LIVE = 1 << 16, 2 << 20, 16 << 20, 256 << 
 _TIME = re.compile(
     rb"(?:(\d\d?)/(\d\d?)/(\d{4})|(\d{4})-(\d\d)-(\d\d))(?:[ T](\d\d?):)?",
 )
+_NAMED_DAY = re.compile(r"(?<!\d)20\d\d[01]\d[0-3]\d(?!\d)")
 _LAST_RANK = len(FEEDS)
 _FIRST_DATED = sum(feed.stage <= Stage.NETWORK for feed in FEEDS.values())
 
@@ -60,6 +61,16 @@ class Sorter:
     def __init__(self) -> None:
         self._since = (timezone.now() - LIVE_FOR).astimezone(clock.CENTRAL).replace(tzinfo=None)
         self._ranks: dict[bytes, int] = {}
+        self._series: dict[str, Kind] = {}
+
+    def known_kind(self, path: Path) -> Kind | None:
+        """Without opening it: one named for an old day is like the others of its series."""
+        return self._series.get(self._old_series(path))
+
+    def _old_series(self, path: Path) -> str:
+        days = _NAMED_DAY.findall(path.name)
+        old = days and max(days) < f"{self._since - clock.DAY:%Y%m%d}"
+        return re.sub(r"\d", "0", path.name) if old else ""
 
     def kind_of(self, path: Path) -> Kind:
         ages, rank, size = set(), _LAST_RANK, 0
@@ -71,7 +82,10 @@ class Sorter:
             return Kind(Age.OLD, rank)
         if rank < _FIRST_DATED and size <= _OPENED:
             return Kind(Age.LIVE, rank)
-        return Kind(ages.pop() if len(ages) == 1 else Age.MIXED, rank)
+        kind = Kind(ages.pop() if len(ages) == 1 else Age.MIXED, rank)
+        if kind.age is Age.OLD and (series := self._old_series(path)):
+            self._series[series] = kind
+        return kind
 
     def _files(self, file: IO[bytes], size: int, packed: bool = False) -> Iterator[_Ends]:
         head = file.read(_END_BYTES)

@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -23,7 +23,7 @@ from settlement.wording import printable
 
 logger = logging.getLogger(__name__)
 
-_QUIET_SECONDS = 2
+_QUIET_SECONDS, _BETWEEN_PAUSES = 2, 0.2
 _UNFINISHED = (".part", ".partial", ".tmp", ".filepart", ".crdownload")
 # One failure may be a restart's doing.
 _MOST_FAILURES = 2
@@ -33,16 +33,18 @@ _TOO_MUCH = (
 )
 
 
-def take_live() -> list[Receipt]:
+def take_live(meanwhile: Callable[[], object] = bool) -> list[Receipt]:
     """Files load in the order that they came; those that came together, by rank and then by name.
 
     Only a file that is all of the last hours goes ahead of history, with which it shares no row.
+    Among many files, the worker's other work is done by calling `meanwhile` now and then.
     """
     with attempts_in(_folder() / ".lock") as attempts:
         live: list[Path] = []
         history: list[Path] = []
         sorter = Sorter()
-        kinds = {path: kind for path in _ready() if (kind := _kind(path, sorter, attempts))}
+        ready = _pausing(_ready(), meanwhile)
+        kinds = {path: kind for path in ready if (kind := _kind(path, sorter, attempts))}
         behind = next(_folder("history").glob("*/*"), None) is not None
         for path in sorted(kinds, key=lambda path: (kinds[path].rank, path)):
             age = kinds[path].age
@@ -50,9 +52,9 @@ def take_live() -> list[Receipt]:
                 live.append(path)
             else:
                 history.append(path)
-        receipts, whole = _take_in_order(live, attempts)
+        receipts, whole = _take_in_order(_pausing(live, meanwhile), attempts)
         if whole and history:  # Not before, since it may name the rows of a registry among those.
-            _set_aside({path: kinds[path].rank for path in history})
+            _set_aside((path, kinds[path].rank) for path in _pausing(history, meanwhile))
         return receipts
 
 
@@ -65,6 +67,15 @@ def take_history(until: datetime | None = None) -> list[Receipt]:
             with suppress(OSError):  # It is not yet empty.
                 folder.rmdir()
         return receipts
+
+
+def _pausing(paths: Iterable[Path], meanwhile: Callable[[], object]) -> Iterator[Path]:
+    pause_at = time.monotonic() + _BETWEEN_PAUSES
+    for path in paths:
+        if time.monotonic() > pause_at:
+            meanwhile()
+            pause_at = time.monotonic() + _BETWEEN_PAUSES
+        yield path
 
 
 def _folder(*names: str) -> Path:
@@ -87,6 +98,8 @@ def _kind(path: Path, sorter: Sorter, attempts: Attempts) -> Kind | None:
     """What has failed here once is left to the other worker."""
     try:
         if not attempts.failures(path):
+            if known := sorter.known_kind(path):
+                return known
             with attempts.of(path):
                 return sorter.kind_of(path)
     except (FileNotFoundError, PermissionError) as error:  # It does not hold up the others.
@@ -98,18 +111,21 @@ def _kind(path: Path, sorter: Sorter, attempts: Attempts) -> Kind | None:
     return UNKNOWN
 
 
-def _set_aside(ranks: dict[Path, int]) -> None:
+def _set_aside(ranked: Iterable[tuple[Path, int]]) -> None:
     """Into folders whose names give the order. The other worker may be taking them already."""
     last = max((int(each.name[:20]) for each in _folder("history").glob("[0-9]*")), default=0)
     batch = max(time.time_ns(), last + 1)
-    for path, rank in ranks.items():
+    for path, rank in ranked:
         while path.exists():  # That worker removes a folder once it is empty.
             with suppress(FileNotFoundError):
                 path.rename(_folder("history", f"{batch:020}-{rank:03}") / path.name)
 
 
 def _take_in_order(
-    paths: list[Path], attempts: Attempts, until: datetime | None = None, last_resort: bool = False
+    paths: Iterable[Path],
+    attempts: Attempts,
+    until: datetime | None = None,
+    last_resort: bool = False,
 ) -> tuple[list[Receipt], bool]:
     """And whether all were. One that fails holds up the rest, which may be its corrections."""
     receipts: list[Receipt] = []

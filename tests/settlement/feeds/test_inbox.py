@@ -5,6 +5,7 @@ import pytest
 
 from postings.models import Duty
 from settlement.feeds.inbox import taking
+from settlement.feeds.inbox.sorting import Sorter
 from settlement.feeds.models import Submission
 from tests.market import (
     COMPANIES,
@@ -95,6 +96,24 @@ def test_a_correction_is_never_overtaken_by_what_it_corrects(settings, time_mach
     day = text(LMPS, [f"{run_cells(at(clock))},HB_WEST,4" for clock in ("08:00", "11:59")])
     drop(settings.INBOX, "00.csv", day)
     assert names([*taken, *take_all()]) == ["1.zip", "2.csv", "0.csv", "00.csv"]
+
+
+@pytest.mark.django_db
+def test_of_a_series_named_for_old_days_one_is_opened_and_prices_post_meanwhile(
+    settings, monkeypatch
+):
+    def opening(sorter, path, usual=Sorter.kind_of):
+        opened.append(path)
+        return usual(sorter, path)
+
+    opened, pauses = [], []
+    monkeypatch.setattr(Sorter, "kind_of", opening)
+    monkeypatch.setattr(taking, "_BETWEEN_PAUSES", -1)
+    files = [f"lmps_20260610_{hour}00.csv" for hour in (10, 11, 12)]
+    for name in files:
+        drop(settings.INBOX, name, lmps(at(f"{name[14:16]}:00")))
+    assert taking.take_live(lambda: pauses.append(1)) == []
+    assert (len(opened), len(pauses), names(taking.take_history())) == (1, 6, files)
 
 
 @pytest.mark.django_db
