@@ -11,6 +11,7 @@ def cases(world):
         yield Case(f"/reports/{slug}/postings/", admits)
         yield Case(f"/status/{slug}/?day=2026-06-10", admits)
         yield Case(f"/api/v1/status/?report={slug}&day=2026-06-10", admits, slug)
+        yield Case(f"/api/v1/status/?report={slug}&month=2026-06&format=csv", admits, "DeadlineUTC")
     for path in ("/status/?day=2026-06-10", "/api/v1/status/?day=2026-06-10"):
         yield Case(path, EVERYONE)
     yield Case("/search/?q=SOLAR", EVERYONE, "SOLAR_NET")
